@@ -1,0 +1,1 @@
+//! Differential testing harness for language semantics.

@@ -1,0 +1,1 @@
+//! The Twinstep command line, for any set of languages.

@@ -1,0 +1,1 @@
+//! Lockstep differential testing of language semantics.

@@ -1,0 +1,1 @@
+//! Verona's region semantics for Twinstep.
