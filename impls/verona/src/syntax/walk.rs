@@ -1,0 +1,128 @@
+//! Looking things up in a tree, and visiting its parts.
+
+use twinstep_core::Symbol;
+
+use super::*;
+
+impl Program {
+    pub fn type_desc(&self, name: Symbol) -> Option<&TypeDesc> {
+        self.types.iter().find(|desc| desc.name == name)
+    }
+
+    pub fn function(&self, name: Symbol) -> Option<&Function> {
+        self.functions.iter().find(|function| function.name == name)
+    }
+
+    pub fn global(&self, name: Symbol) -> Option<Primitive> {
+        self.globals.iter().find(|global| global.name == name).map(|global| global.value)
+    }
+
+    /// Visits every block, each before those inside it. This is the order of their statements' ids.
+    pub fn for_each_block<'a>(&'a self, mut visit: impl FnMut(&'a Block)) {
+        fn walk<'a>(block: &'a Block, visit: &mut impl FnMut(&'a Block)) {
+            visit(block);
+            block.iter().flat_map(|statement| statement.kind.blocks()).for_each(|inner| walk(inner, visit));
+        }
+        self.functions.iter().for_each(|function| walk(&function.body, &mut visit));
+    }
+
+    pub fn for_each_block_mut(&mut self, mut visit: impl FnMut(&mut Block)) {
+        self.functions.iter_mut().for_each(|function| for_each_block_in(&mut function.body, &mut visit));
+    }
+
+    pub(super) fn assign_ids(&mut self) {
+        let mut next = 0;
+        self.for_each_block_mut(|block| {
+            for statement in block {
+                statement.id = next;
+                next += 1;
+            }
+        });
+        self.statements = next;
+    }
+}
+
+/// Visits `block`, and then the blocks that the visit left inside it.
+pub fn for_each_block_in(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
+    visit(block);
+    for inner in block.iter_mut().flat_map(|statement| statement.kind.blocks_mut()) {
+        for_each_block_in(inner, visit);
+    }
+}
+
+impl Type {
+    /// The type that a type id stands for.
+    pub fn of_id(name: Symbol) -> Self {
+        PrimitiveType::named(name).map_or(Self::Named(name), Self::Primitive)
+    }
+}
+
+impl From<StatementKind> for Statement {
+    /// A statement that [`Program::number`] has yet to place.
+    fn from(kind: StatementKind) -> Self {
+        Self { id: 0, position: Position::default(), kind }
+    }
+}
+
+impl StatementKind {
+    /// The blocks directly inside this statement.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let blocks = match self {
+            Self::Cond(_, then, otherwise) => [Some(then), Some(otherwise)],
+            Self::Bind(_, Expression::When(when)) => [Some(&when.body), None],
+            _ => [None, None],
+        };
+        blocks.into_iter().flatten()
+    }
+
+    pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        let blocks = match self {
+            Self::Cond(_, then, otherwise) => [Some(then), Some(otherwise)],
+            Self::Bind(_, Expression::When(when)) => [Some(&mut when.body), None],
+            _ => [None, None],
+        };
+        blocks.into_iter().flatten()
+    }
+
+    /// Visits each variable that the statement itself reads, and says whether that consumes it.
+    pub fn for_each_operand(&self, revision: Revision, mut visit: impl FnMut(Symbol, bool)) {
+        let expression = match self {
+            Self::Bind(_, expression) => expression,
+            Self::Drop(x) | Self::Return(x) => return visit(*x, true),
+            Self::Cond(x, ..) | Self::Reraise(x) | Self::Rethrow(x) => return visit(*x, false),
+            Self::SetCondition(_) => return,
+        };
+        let reshaping_consumes = revision == Revision::April08;
+        match expression {
+            Expression::Global(_) | Expression::NewPrimitive(_) | Expression::CheckBlock | Expression::CheckFunc => {}
+            Expression::New { place, fields, .. } => {
+                if let Place::Heap(neighbour) = place {
+                    visit(*neighbour, false);
+                }
+                fields.iter().for_each(|(_, value)| visit(*value, true));
+            }
+            Expression::Dup(y) | Expression::Load(y) | Expression::TypeTest(_, y) => visit(*y, false),
+            Expression::Ref { object, .. } => visit(*object, true),
+            Expression::Store { reference, value } => {
+                visit(*reference, false);
+                visit(*value, true);
+            }
+            Expression::CallStatic { arguments, .. } | Expression::CallDynamic { arguments, .. } => {
+                arguments.iter().for_each(|argument| visit(*argument, true));
+            }
+            Expression::Merge { into, from } => {
+                visit(*into, false);
+                visit(*from, reshaping_consumes);
+            }
+            Expression::Freeze(y) | Expression::Extract(y) => visit(*y, reshaping_consumes),
+            Expression::When(when) => when.variables().for_each(|variable| visit(variable, true)),
+        }
+    }
+}
+
+impl When {
+    /// `w*;y*;z*`.
+    pub fn variables(&self) -> impl Iterator<Item = Symbol> {
+        self.read.iter().chain(&self.write).chain(&self.capture).copied()
+    }
+}
