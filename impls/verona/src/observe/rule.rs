@@ -53,9 +53,11 @@ pub const CHECK_FUNCTION_RAISE: &str = "check function raise";
 pub const CHECK_FUNCTION_THROW: &str = "check function throw";
 pub const MERGE: &str = "merge";
 pub const MERGE_BAD_TARGET: &str = "merge bad-target";
+pub const MERGE_CHILD: &str = "merge child";
 pub const MERGE_FALSE: &str = "merge false";
 pub const FREEZE: &str = "freeze";
 pub const FREEZE_BAD_TARGET: &str = "freeze bad-target";
+pub const FREEZE_PARENTED: &str = "freeze parented";
 pub const FREEZE_FALSE: &str = "freeze false";
 pub const EXTRACT: &str = "extract";
 pub const EXTRACT_BAD_TARGET: &str = "extract bad-target";
@@ -151,7 +153,9 @@ const MARCH_31_ONLY: &[&str] = &[
     CHECK_FUNCTION_RETURN,
     CHECK_FUNCTION_RAISE,
     CHECK_FUNCTION_THROW,
+    MERGE_CHILD,
     MERGE_FALSE,
+    FREEZE_PARENTED,
     FREEZE_FALSE,
     EXTRACT_FALSE,
 ];
