@@ -1,23 +1,31 @@
 //! The terms in which both machines are observed: rule names, moves, texts and the snapshot layout.
 //! `docs/verona.md` defines them. Nothing here knows what a rule does.
 
+mod names;
+mod nodes;
 mod observer;
 pub mod rule;
 mod text;
 
-pub use observer::*;
+pub use names::{key, kind};
+pub use nodes::*;
+pub use observer::Observer;
 pub use text::{Shown, finalizer_output, outcome, result_output};
 
-use twinstep_core::{Move, Urgency};
+use std::sync::LazyLock;
 
-/// A step that leaves a thread with more frames than this ends the run, inconclusively.
-pub const MAX_FRAMES: usize = 100_000;
-/// The name of that limit.
+use twinstep_core::{Move, Symbol, Urgency};
+
+/// The limit that ends a run when a step leaves a thread with more frames than `Limits::depth`.
 pub const CALL_DEPTH: &str = "call depth";
-/// The error of a run in which no rule applies to a statement.
-pub const STUCK: &str = "stuck";
-/// The error of a run that ends with behaviours still waiting.
-pub const DEADLOCK: &str = "deadlock";
+/// The limit that ends a run when a step leaves more objects than `Limits::heap`.
+pub const LIVE_OBJECTS: &str = "live objects";
+
+/// The fresh variable that a failed `return` binds its error to.
+pub fn error_variable() -> Symbol {
+    static NAME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("$error"));
+    *NAME
+}
 
 /// The kinds of move, in the order that the default schedule prefers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,143 +1,241 @@
-//! Writes the snapshot layout. A machine calls one method for each node, in any order, followed by
-//! the methods that add that node's slots and members. Ids are the machine's own; each kind of node
-//! has its own range of them.
+//! Writes the snapshot layout.
 
-use crate::syntax::{Condition, ErrorValue, Primitive, RegionType};
-use twinstep_core::{Snapshot, Symbol};
+use smallvec::SmallVec;
+use twinstep_core::snapshot::NodeWriter;
+use twinstep_core::{NodeId, Snapshot, Symbol};
 
-#[derive(Clone, Copy, Debug)]
-pub enum Value {
-    /// Any primitive but an error.
-    Primitive(Primitive),
-    /// An error, and the line of the statement that made it.
-    Error(ErrorValue, u32),
-    Object(u32),
-    Cown(u32),
-    /// A reference to a field of an object.
-    FieldRef(u32, Symbol),
-    /// A reference to the content of a cown.
-    CownRef(u32),
-}
+use super::{
+    Behavior, Continuation, Cown, Frame, Location, Member, Object, Parent, Region, Root, Thread, Value, key, kind,
+};
+use crate::syntax::{Condition, FINAL, Primitive, PrimitiveType, RegionType};
 
-#[derive(Clone, Copy, Debug)]
-pub enum Location {
-    Immutable,
-    Region(u32),
-    /// `depth` counts from 0 at the bottom of the stack.
-    Frame { thread: u32, depth: u32 },
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Parent {
-    None,
-    Region(u32),
-    Cown(u32),
-    Behavior(u32),
-}
-
-/// The statements that remain.
-#[derive(Clone, Copy, Debug)]
-pub enum Continuation {
-    Empty,
-    /// The source statement with this id, which is not a `return`, and all that follows it.
-    Next(u32),
-    /// `[drop y;] [throw;] return x`.
-    Return { drop: Option<Symbol>, throw: bool, variable: Symbol, line: u32 },
-}
-
-/// A set or list of a thread, cown, behaviour or the root, and so the kind of its members.
-#[derive(Clone, Copy, Debug)]
-pub enum Member {
-    /// Of the root.
+/// The id spaces.
+#[derive(Clone, Copy)]
+enum Space {
     Thread,
-    /// Of the root.
+    Frame,
+    Object,
+    Region,
+    Cown,
     Behavior,
-    /// A cown of a thread.
-    Read,
-    Write,
-    /// An object of a thread.
-    PreFinal,
-    PostFinal,
-    /// A region of a thread.
-    PreFinalRegion,
-    PostFinalRegion,
-    /// The next behaviour in the queue of a cown.
-    Queued,
-    /// The next cown that a behaviour names.
-    NamedRead,
-    NamedWrite,
+    Ref,
 }
 
-pub struct Root {
-    /// The id of cown 0.
-    pub result: u32,
-    /// The condition that `main` returned with; `Return` until then.
-    pub condition: Condition,
-    pub stuck: Option<u32>,
+impl Space {
+    #[inline]
+    fn id(self, index: impl Into<u64>) -> NodeId {
+        NodeId::new(self as u8, index.into())
+    }
 }
 
-pub struct Thread {
-    pub id: u32,
-    pub number: u32,
-    /// How many frames it has.
-    pub frames: u32,
-    pub continuation: Continuation,
-    /// The id of its result cown, until it releases its cowns.
-    pub result: Option<u32>,
+/// Both names a frame and orders it by age.
+#[inline]
+fn frame_index(thread: u32, depth: u32) -> u64 {
+    u64::from(thread) << 28 | u64::from(depth)
 }
 
-pub struct Frame {
-    /// The id of its thread.
-    pub thread: u32,
-    pub thread_number: u32,
-    pub depth: u32,
-    pub function: Option<Symbol>,
-    pub ret: Option<Symbol>,
-    pub finalizer: bool,
-    pub condition: Condition,
-    /// What the frame below goes on with.
-    pub continuation: Continuation,
+/// The target and field of each `ref` node, which can only be written once its holder is complete.
+type References = SmallVec<[(NodeId, Symbol); 16]>;
+
+/// Writes a value through `attr` or `slot`, which take a different Rust type for each form.
+macro_rules! write_value {
+    ($node:ident.$add:ident, $key:expr, $value:expr, $references:expr) => {
+        match $value {
+            Value::Object(id) => $node.$add($key, Space::Object.id(id)),
+            Value::Cown(id) => $node.$add($key, Space::Cown.id(id)),
+            Value::FieldRef(id, field) => $node.$add($key, reference(&mut $references, Space::Object.id(id), field)),
+            Value::CownRef(id) => $node.$add($key, reference(&mut $references, Space::Cown.id(id), FINAL)),
+            Value::Primitive(Primitive::None) => $node.$add($key, const { Symbol::short("None") }),
+            Value::Primitive(Primitive::Bool(value)) => $node.$add($key, value),
+            Value::Primitive(Primitive::Number(PrimitiveType::I64, bits)) => $node.$add($key, bits),
+            Value::Primitive(primitive) => $node.$add($key, format_args!("{primitive}")),
+            Value::Error(error, line) => $node.$add($key, format_args!("{} from line {line}", error.text())),
+        }
+    };
 }
 
-pub struct Object {
-    pub id: u32,
-    pub number: u32,
-    pub type_id: Symbol,
-    pub location: Location,
-    /// Given if it is immutable or in a `RegionRC`.
-    pub rc: Option<i64>,
-    /// How often its finalizer has started.
-    pub finalized: u32,
+/// A machine calls one method for each node, in any order, followed by [`slot`](Self::slot) and
+/// [`member`](Self::member) for what that node holds, and at last [`finish`](Self::finish).
+pub struct Observer<'a> {
+    snapshot: &'a mut Snapshot,
+    references: References,
 }
 
-pub struct Region {
-    pub id: u32,
-    pub number: u32,
-    pub region_type: RegionType,
-    pub parent: Parent,
-    pub stack_rc: i64,
-    pub readonly: bool,
+impl<'a> Observer<'a> {
+    pub fn new(snapshot: &'a mut Snapshot) -> Self {
+        Self { snapshot, references: References::new() }
+    }
+
+    pub fn root(&mut self, root: Root) {
+        let mut node = self.snapshot.root();
+        condition(&mut node, root.condition);
+        node.attr(key::RESULT, Space::Cown.id(root.result));
+        if let Some(line) = root.stuck {
+            node.attr(key::STUCK, line);
+        }
+    }
+
+    #[inline]
+    pub fn thread(&mut self, thread: Thread) {
+        let mut node = self.snapshot.node(Space::Thread.id(thread.id), kind::THREAD);
+        node.age(thread.number.into());
+        continuation(&mut node, thread.continuation);
+        node.attr(key::NUMBER, thread.number);
+        if let Some(result) = thread.result {
+            node.attr(key::RESULT, Space::Cown.id(result));
+        }
+        for depth in 0..thread.frames {
+            node.attr(key::STACK, Space::Frame.id(frame_index(thread.id, depth)));
+        }
+    }
+
+    #[inline]
+    pub fn frame(&mut self, frame: Frame) {
+        let mut node = self.snapshot.node(Space::Frame.id(frame_index(frame.thread, frame.depth)), kind::FRAME);
+        node.age(frame_index(frame.thread_number, frame.depth));
+        condition(&mut node, frame.condition);
+        if frame.finalizer {
+            node.attr(key::FINALIZER, true);
+        }
+        if let Some(function) = frame.function {
+            node.attr(key::FUNCTION, function);
+        }
+        continuation(&mut node, frame.continuation);
+        if let Some(ret) = frame.ret {
+            node.attr(key::RET, ret);
+        }
+    }
+
+    #[inline]
+    pub fn object(&mut self, object: Object) {
+        let mut node = self.snapshot.node(Space::Object.id(object.id), kind::OBJECT);
+        node.age(object.number.into());
+        if object.finalized != 0 {
+            node.attr(key::FINALIZED, object.finalized);
+        }
+        match object.location {
+            Location::Immutable => &mut node,
+            Location::Region(region) => node.attr(key::LOCATION, Space::Region.id(region)),
+            Location::Frame { thread, depth } => node.attr(key::LOCATION, Space::Frame.id(frame_index(thread, depth))),
+        };
+        if let Some(rc) = object.rc {
+            node.attr(key::RC, rc);
+        }
+        node.attr(key::TYPE, object.type_id);
+    }
+
+    #[inline]
+    pub fn region(&mut self, region: Region) {
+        let mut node = self.snapshot.node(Space::Region.id(region.id), kind::REGION);
+        node.age(region.number.into());
+        match region.parent {
+            Parent::None => &mut node,
+            Parent::Region(parent) => node.attr(key::PARENT, Space::Region.id(parent)),
+            Parent::Cown(parent) => node.attr(key::PARENT, Space::Cown.id(parent)),
+            Parent::Behavior(parent) => node.attr(key::PARENT, Space::Behavior.id(parent)),
+        };
+        if region.readonly {
+            node.attr(key::READONLY, true);
+        }
+        let region_type = match region.region_type {
+            RegionType::Rc => const { Symbol::short("RegionRC") },
+            RegionType::Gc => const { Symbol::short("RegionGC") },
+            RegionType::Arena => const { Symbol::short("Arena") },
+        };
+        node.attr(key::STACK_RC, region.stack_rc).attr(key::TYPE, region_type);
+    }
+
+    #[inline]
+    pub fn cown(&mut self, cown: Cown) {
+        let mut node = self.snapshot.node(Space::Cown.id(cown.id), kind::COWN);
+        node.age(cown.number.into());
+        write_value!(node.attr, key::CONTENT, cown.content, self.references);
+        node.attr(key::RC, cown.rc);
+        if cown.read != 0 {
+            node.attr(key::READ, cown.read);
+        }
+        if let Some(site) = cown.site {
+            node.attr(key::SITE, site);
+        }
+        if cown.write != 0 {
+            node.attr(key::WRITE, cown.write);
+        }
+    }
+
+    #[inline]
+    pub fn behavior(&mut self, behavior: Behavior) {
+        let mut node = self.snapshot.node(Space::Behavior.id(behavior.id), kind::BEHAVIOR);
+        node.age(behavior.number.into());
+        node.attr(key::NUMBER, behavior.number).attr(key::RESULT, Space::Cown.id(behavior.result));
+        if let Some(site) = behavior.site {
+            node.attr(key::SITE, site);
+        }
+    }
+
+    /// Adds a variable, field or capture to the latest node.
+    #[inline]
+    pub fn slot(&mut self, name: Symbol, value: Value) {
+        let mut node = self.snapshot.latest();
+        write_value!(node.slot, name, value, self.references);
+    }
+
+    /// Adds to a set or list of the latest node.
+    #[inline]
+    pub fn member(&mut self, of: Member, id: u32) {
+        let mut node = self.snapshot.latest();
+        match of {
+            Member::Thread => node.member(key::THREADS, Space::Thread.id(id)),
+            Member::Behavior => node.member(key::BEHAVIORS, Space::Behavior.id(id)),
+            Member::Read => node.member(key::READ, Space::Cown.id(id)),
+            Member::Write => node.member(key::WRITE, Space::Cown.id(id)),
+            Member::PreFinal => node.member(key::PRE_FINAL, Space::Object.id(id)),
+            Member::PostFinal => node.member(key::POST_FINAL, Space::Object.id(id)),
+            Member::PreFinalRegion => node.member(key::PRE_FINAL_R, Space::Region.id(id)),
+            Member::PostFinalRegion => node.member(key::POST_FINAL_R, Space::Region.id(id)),
+            Member::Queued => node.attr(key::QUEUE, Space::Behavior.id(id)),
+            Member::NamedRead => node.attr(key::READ, Space::Cown.id(id)),
+            Member::NamedWrite => node.attr(key::WRITE, Space::Cown.id(id)),
+        };
+    }
+
+    pub fn finish(self) {
+        for (index, &(target, field)) in self.references.iter().enumerate() {
+            let mut node = self.snapshot.node(Space::Ref.id(index as u64), kind::REF);
+            node.attr(key::FIELD, field).attr(key::TARGET, target);
+        }
+    }
 }
 
-pub struct Cown {
-    pub id: u32,
-    pub number: u32,
-    /// The id of the `when` that made it.
-    pub site: Option<u32>,
-    pub content: Value,
-    pub read: i64,
-    pub write: i64,
-    pub rc: i64,
+#[inline]
+fn reference(references: &mut References, target: NodeId, field: Symbol) -> NodeId {
+    references.push((target, field));
+    Space::Ref.id(references.len() as u64 - 1)
 }
 
-pub struct Behavior {
-    pub id: u32,
-    pub number: u32,
-    pub site: Option<u32>,
-    /// The id of its result cown.
-    pub result: u32,
+#[inline]
+fn condition(node: &mut NodeWriter, condition: Condition) {
+    match condition {
+        Condition::Return => node,
+        Condition::Raise => node.attr(key::CONDITION, const { Symbol::short("raise") }),
+        Condition::Throw => node.attr(key::CONDITION, key::THROW),
+    };
 }
 
-// Observer::new(&mut Snapshot), then: root(Root), thread(Thread), frame(Frame), object(Object),
-// region(Region), cown(Cown), behavior(Behavior); after each of those slot(Symbol, Value) and
-// member(Member, u32); finish() at the end. Its body follows when the core's Snapshot has landed.
+#[inline]
+fn continuation(node: &mut NodeWriter, continuation: Continuation) {
+    match continuation {
+        Continuation::Empty => {}
+        Continuation::Next(statement) => {
+            node.attr(key::NEXT, statement);
+        }
+        Continuation::Return { drop, throw, variable, line } => {
+            if let Some(drop) = drop {
+                node.attr(key::DROP, drop);
+            }
+            node.attr(key::LINE, line).attr(key::RETURN, variable);
+            if throw {
+                node.attr(key::THROW, true);
+            }
+        }
+    }
+}

@@ -52,7 +52,7 @@ pub fn finalizer_output(type_id: Symbol, number: u32) -> String {
 /// The outcome of a complete run. `content` is given if `value` is a cown, and is what that holds.
 pub fn outcome(condition: Condition, value: Shown, content: Option<Shown>) -> Outcome {
     match (condition, value, content) {
-        (Condition::Throw, Shown::Error(error, line), _) => Outcome::error(error.text(), Some(line)),
+        (Condition::Throw, Shown::Error(error, line), _) => Outcome::error(error.text(), line),
         (_, _, Some(content)) => Outcome::value(format!("{}cown({content})", prefix(condition))),
         (_, _, None) => Outcome::value(format!("{}{value}", prefix(condition))),
     }
