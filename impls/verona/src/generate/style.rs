@@ -1,0 +1,86 @@
+//! What stays the same through one program and differs between programs (swarm testing).
+
+use super::dice::Dice;
+use super::table::{ACTIONS, Area};
+use super::{ALWAYS_CONCURRENT, CONCURRENCY, ERRORS, FINALIZERS, RESHAPING, REVISION_SPECIFIC};
+use crate::syntax::{RegionType, Revision};
+use twinstep_core::Features;
+
+/// How many bytes at the start of the input choose the style.
+pub const STYLE_BYTES: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    March31,
+    April08,
+    /// Only what both revisions accept.
+    Common,
+}
+
+pub struct Style {
+    pub dialect: Dialect,
+    /// For each action, the sum of the weights up to and including its own.
+    pub cumulative_weights: [usize; ACTIONS.len()],
+    pub errors: bool,
+    pub finalizers: bool,
+    pub always_concurrent: bool,
+    /// No action starts once there are this many statements.
+    pub length: usize,
+    /// A frame with more variables than this drops some.
+    pub variables: usize,
+    /// The percentage of operands that are copied rather than moved.
+    pub aliasing: usize,
+    /// The percentage of temporaries that are kept.
+    pub hoarding: usize,
+    /// The percentage of a new object's fields that take an existing value.
+    pub linking: usize,
+    pub reuses_names: bool,
+    pub region_types: &'static [RegionType],
+    /// Seeds the declarations.
+    pub declarations: Dice,
+}
+
+impl Style {
+    pub fn new(bytes: [u8; STYLE_BYTES], revision: Revision, features: &Features) -> Self {
+        use RegionType::{Arena, Gc, Rc};
+        let dialect = match revision {
+            _ if !features.has(REVISION_SPECIFIC) => Dialect::Common,
+            Revision::March31 => Dialect::March31,
+            Revision::April08 => Dialect::April08,
+        };
+        let concurrent = dialect == Dialect::April08 && features.has(CONCURRENCY);
+        let always_concurrent = concurrent && features.has(ALWAYS_CONCURRENT);
+        let [length, variables, aliasing, linking, regions, declarations, areas, mix @ ..] = bytes.map(usize::from);
+        let (errors, finalizers, reshaping) = (features.has(ERRORS), features.has(FINALIZERS), features.has(RESHAPING));
+        let emphasis = |area: Area| match area {
+            Area::Heap | Area::Control => 2,
+            Area::Errors => usize::from(errors) * [2, 0, 1, 4][areas & 3],
+            Area::Reshaping => usize::from(reshaping) * [2, 0, 1, 4][areas >> 2 & 3],
+            Area::FailedReshaping => usize::from(errors && reshaping) * [2, 0, 1, 4][areas & 3],
+            Area::Finalizers => usize::from(finalizers) * [2, 0, 1, 4][areas >> 4 & 3],
+            Area::Behaviors => usize::from(concurrent) * [2, usize::from(always_concurrent) * 3, 1, 5][areas >> 6],
+        };
+        let mut total = 0;
+        let cumulative_weights = std::array::from_fn(|index| {
+            let action = &ACTIONS[index];
+            let taste = Dice::new((mix[index % mix.len()] << 8 | index) as u64).pick(&[0, 1, 1, 2, 2, 6]);
+            total += action.weight * emphasis(action.area) * taste.max(usize::from(index == 0));
+            total
+        });
+        Self {
+            dialect,
+            cumulative_weights,
+            errors,
+            finalizers,
+            always_concurrent,
+            length: [60, 30, 40, 50, 70, 90, 120, 200][length % 8],
+            variables: [6, 4, 8, 12][variables % 4],
+            aliasing: [50, 20, 70, 90][aliasing % 4],
+            hoarding: [20, 5, 10, 50][aliasing / 4 % 4],
+            linking: [50, 20, 70, 90][linking % 4],
+            reuses_names: dialect != Dialect::Common && variables & 4 != 0,
+            region_types: [&[Rc, Rc, Gc, Arena][..], &[Rc], &[Rc, Gc], &[Rc, Gc, Gc, Arena]][regions % 4],
+            declarations: Dice::new(declarations as u64),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The actions, and how a gene becomes one.
+
+use super::builder::Builder;
+use super::builder::Intent::{Fail, Succeed};
+use super::dice::Dice;
+
+/// How many bytes make one action.
+pub const GENE_BYTES: usize = 4;
+const DEEPEST_NESTING: usize = 5;
+
+/// The groups of actions that a program stresses or leaves out together.
+#[derive(Clone, Copy)]
+pub enum Area {
+    Heap,
+    Control,
+    Errors,
+    Reshaping,
+    FailedReshaping,
+    Finalizers,
+    Behaviors,
+}
+
+pub struct Action {
+    pub area: Area,
+    pub weight: usize,
+    precondition: fn(&Builder<'_>) -> bool,
+    /// Gives `None` if it found no operands.
+    emitter: fn(&mut Builder<'_>) -> Option<()>,
+}
+
+const fn action(
+    area: Area,
+    weight: usize,
+    precondition: fn(&Builder<'_>) -> bool,
+    emitter: fn(&mut Builder<'_>) -> Option<()>,
+) -> Action {
+    Action { area, weight, precondition, emitter }
+}
+
+fn always(_: &Builder<'_>) -> bool {
+    true
+}
+
+fn has_variable(builder: &Builder<'_>) -> bool {
+    !builder.frame.variables.is_empty()
+}
+
+fn can_nest(builder: &Builder<'_>) -> bool {
+    builder.nesting < DEEPEST_NESTING
+}
+
+/// Finalizers run once for each object, so what they do must stay small.
+fn can_repeat(builder: &Builder<'_>) -> bool {
+    builder.finalizing.is_none() && can_nest(builder)
+}
+
+fn errors(builder: &Builder<'_>) -> bool {
+    builder.style.errors
+}
+
+#[rustfmt::skip]
+pub static ACTIONS: [Action; 37] = [
+    action(Area::Heap,            8, always,       |b| b.new_region(Succeed)),
+    action(Area::Heap,            8, always,       |b| b.new_member(Succeed)),
+    action(Area::Heap,            4, always,       |b| b.new_local(Succeed)),
+    action(Area::Heap,            2, always,       |b| b.new_primitive()),
+    action(Area::Heap,           12, has_variable, |b| b.store(Succeed)),
+    action(Area::Heap,            8, has_variable, |b| b.load()),
+    action(Area::Heap,            4, has_variable, |b| b.keep_reference()),
+    action(Area::Heap,            3, has_variable, |b| b.alias()),
+    action(Area::Heap,            8, has_variable, |b| b.release()),
+    action(Area::Heap,            3, can_repeat,   |b| b.region_tower()),
+    action(Area::Heap,            3, can_repeat,   |b| b.cluster()),
+    action(Area::Heap,            1, can_repeat,   |b| b.many_aliases()),
+    action(Area::Heap,            1, can_repeat,   |b| b.many_holders()),
+    action(Area::Control,         5, can_nest,     |b| b.call_static()),
+    action(Area::Control,         3, can_nest,     |b| b.call_method()),
+    action(Area::Control,         2, can_repeat,   |b| b.call_again()),
+    action(Area::Control,         1, can_repeat,   |b| b.call_chain()),
+    action(Area::Control,         3, can_nest,     |b| b.branch()),
+    action(Area::Control,         2, has_variable, |b| b.test_type().map(drop)),
+    action(Area::Control,         1, always,       |b| b.play_with_condition()),
+    action(Area::Errors,          5, has_variable, |b| b.store(Fail)),
+    action(Area::Errors,          2, always,       |b| b.new_region(Fail)),
+    action(Area::Errors,          3, has_variable, |b| b.new_member(Fail)),
+    action(Area::Errors,          1, always,       |b| b.new_local(Fail)),
+    action(Area::Errors,          2, has_variable, |b| b.bad_access()),
+    action(Area::Errors,          2, has_variable, |b| b.bad_call()),
+    action(Area::Reshaping,       5, always,       |b| b.merge(Succeed)),
+    action(Area::Reshaping,       4, always,       |b| b.freeze(Succeed)),
+    action(Area::Reshaping,       5, has_variable, |b| b.extract(Succeed)),
+    action(Area::FailedReshaping, 3, has_variable, |b| b.merge(Fail)),
+    action(Area::FailedReshaping, 1, has_variable, |b| b.freeze(Fail)),
+    action(Area::FailedReshaping, 2, has_variable, |b| b.extract(Fail)),
+    action(Area::Finalizers,      5, can_repeat,   |b| b.define_finalizer()),
+    action(Area::Behaviors,       9, can_nest,     |b| b.when()),
+    action(Area::Behaviors,       3, can_repeat,   |b| b.contend()),
+    action(Area::Behaviors,       3, can_nest,     |b| b.send()),
+    action(Area::Behaviors,       2, errors,       |b| b.bad_when()),
+];
+
+impl Builder<'_> {
+    /// Adds up to `count` actions, one for each gene of the input.
+    pub fn actions(&mut self, count: usize) {
+        for _ in 0..count {
+            if !self.is_open() || self.statements >= self.style.length {
+                return;
+            }
+            let Some((gene, rest)) = self.genes.split_first_chunk::<GENE_BYTES>() else { return };
+            self.genes = rest;
+            self.express(u32::from_le_bytes(*gene).into());
+        }
+    }
+
+    /// Adds `count` actions that come from the current gene, and take no input.
+    pub fn improvise(&mut self, count: usize) {
+        let genes = std::mem::take(&mut self.genes);
+        for _ in 0..count {
+            if self.is_open() && self.statements < self.style.length * 2 {
+                let gene = self.dice.roll();
+                self.express(gene);
+            }
+        }
+        self.genes = genes;
+    }
+
+    /// The gene's low 12 bits name the action and all of it seeds the details, so a change to the
+    /// other bits gives the same action on other operands.
+    fn express(&mut self, gene: u64) {
+        let enclosing = std::mem::replace(&mut self.dice, Dice::new(gene));
+        let total = self.style.cumulative_weights[ACTIONS.len() - 1];
+        let mut ticket = ((gene & 0xfff) as usize * total) >> 12;
+        for _ in 0..4 {
+            let action = &ACTIONS[self.style.cumulative_weights.partition_point(|&sum| sum <= ticket)];
+            if (action.precondition)(self) && (action.emitter)(self).is_some() {
+                break;
+            }
+            ticket = self.dice.below(total);
+        }
+        while self.frame.variables.len() > self.style.variables && self.release().is_some() {}
+        self.dice = enclosing;
+    }
+}
