@@ -283,7 +283,7 @@ impl Heap {
 
     /// What `entry` reaches in its own region.
     fn reach(&self, entry: usize) -> SmallVec<[usize; 16]> {
-        let mut found = SmallVec::from_slice(&[entry]);
+        let mut found = SmallVec::<[usize; 16]>::from_slice(&[entry]);
         let mut next = 0;
         while let Some(&object) = found.get(next) {
             next += 1;

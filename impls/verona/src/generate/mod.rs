@@ -86,7 +86,7 @@ impl Builder<'_> {
         let layouts: [&[&[Slot]]; CLASSES.len()] =
             [&[], &[&[Slot::Any]], &[&[Slot::Any], general], &[&[Slot::Any], special], &[&[Slot::Any], general, special]];
         for (class, layout) in layouts.into_iter().enumerate() {
-            let slots: SmallVec<_> = layout.iter().map(|options| self.dice.pick(options)).collect();
+            let slots: SmallVec<[Slot; FIELDS.len()]> = layout.iter().map(|options| self.dice.pick(options)).collect();
             let fields = FIELDS.into_iter().zip(slots.iter().map(|slot| slot.types().to_type())).collect();
             self.declare(CLASSES[class], if slots.is_empty() { &[ANY] } else { &[ANY, NODE] }, fields);
             self.heap.classes[class] = slots;
