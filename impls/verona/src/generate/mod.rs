@@ -13,6 +13,7 @@ mod dice;
 mod heap;
 mod objects;
 mod reshape;
+mod shrink;
 mod style;
 mod table;
 mod types;
@@ -24,6 +25,7 @@ use twinstep_core::{Feature, Features, Symbol};
 use crate::syntax::*;
 use builder::{Builder, Frame};
 use heap::{Heap, Location};
+pub use shrink::shrink;
 use style::{Dialect, STYLE_BYTES, Style};
 use types::{ANY, CLASSES, COMMON_PRIMITIVES, FIELDS, NODE, Slot, TOP, TypeSet};
 

@@ -9,7 +9,6 @@ mod walk;
 
 pub use check::check;
 pub use tree::*;
-pub use walk::for_each_block_in;
 
 /// How deep blocks, or the parts of a type, may nest. It bounds every recursion over the tree.
 pub const NESTING_LIMIT: usize = 100;

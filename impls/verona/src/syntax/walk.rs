@@ -30,6 +30,30 @@ impl Program {
         self.functions.iter_mut().for_each(|function| for_each_block_in(&mut function.body, &mut visit));
     }
 
+    /// Visits each type that is written in a declaration or a statement.
+    pub fn for_each_type_mut(&mut self, mut visit: impl FnMut(&mut Type)) {
+        self.types.iter_mut().flat_map(|desc| &mut desc.fields).for_each(|(_, declared)| visit(declared));
+        for function in &mut self.functions {
+            function.params.iter_mut().for_each(|(_, declared)| visit(declared));
+            visit(&mut function.result);
+        }
+        self.for_each_expression_mut(|expression| match expression {
+            Expression::TypeTest(tested, _) => visit(tested),
+            Expression::When(when) => visit(&mut when.result),
+            _ => {}
+        });
+    }
+
+    pub fn for_each_expression_mut(&mut self, mut visit: impl FnMut(&mut Expression)) {
+        self.for_each_block_mut(|block| {
+            for statement in block {
+                if let StatementKind::Bind(_, expression) = &mut statement.kind {
+                    visit(expression);
+                }
+            }
+        });
+    }
+
     pub(super) fn assign_ids(&mut self) {
         let mut next = 0;
         self.for_each_block_mut(|block| {
@@ -43,7 +67,7 @@ impl Program {
 }
 
 /// Visits `block`, and then the blocks that the visit left inside it.
-pub fn for_each_block_in(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
+fn for_each_block_in(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
     visit(block);
     for inner in block.iter_mut().flat_map(|statement| statement.kind.blocks_mut()) {
         for_each_block_in(inner, visit);
@@ -54,6 +78,19 @@ impl Type {
     /// The type that a type id stands for.
     pub fn of_id(name: Symbol) -> Self {
         PrimitiveType::named(name).map_or(Self::Named(name), Self::Primitive)
+    }
+
+    /// Visits the types inside this one, and then itself.
+    pub fn for_each_part_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        match self {
+            Self::Primitive(_) | Self::Named(_) => {}
+            Self::Cown(inner) | Self::Ref(inner) | Self::Raise(inner) | Self::Throw(inner) => inner.for_each_part_mut(visit),
+            Self::Union(left, right) => {
+                left.for_each_part_mut(visit);
+                right.for_each_part_mut(visit);
+            }
+        }
+        visit(self);
     }
 }
 
@@ -82,6 +119,44 @@ impl StatementKind {
             _ => [None, None],
         };
         blocks.into_iter().flatten()
+    }
+
+    pub fn bound_variable(&self) -> Option<Symbol> {
+        match self {
+            Self::Bind(name, _) => Some(*name),
+            _ => None,
+        }
+    }
+
+    /// Visits each variable that the statement itself reads.
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Symbol)) {
+        let expression = match self {
+            Self::Bind(_, expression) => expression,
+            Self::Drop(x) | Self::Return(x) | Self::Cond(x, ..) | Self::Reraise(x) | Self::Rethrow(x) => return visit(x),
+            Self::SetCondition(_) => return,
+        };
+        match expression {
+            Expression::Global(_) | Expression::NewPrimitive(_) | Expression::CheckBlock | Expression::CheckFunc => {}
+            Expression::New { place, fields, .. } => {
+                if let Place::Heap(neighbour) = place {
+                    visit(neighbour);
+                }
+                fields.iter_mut().for_each(|(_, value)| visit(value));
+            }
+            Expression::Dup(y)
+            | Expression::Load(y)
+            | Expression::TypeTest(_, y)
+            | Expression::Ref { object: y, .. }
+            | Expression::Freeze(y)
+            | Expression::Extract(y) => visit(y),
+            Expression::Store { reference: y, value: z } | Expression::Merge { into: y, from: z } => {
+                [y, z].into_iter().for_each(visit);
+            }
+            Expression::CallStatic { arguments, .. } | Expression::CallDynamic { arguments, .. } => {
+                arguments.iter_mut().for_each(visit);
+            }
+            Expression::When(when) => when.read.iter_mut().chain(&mut when.write).chain(&mut when.capture).for_each(visit),
+        }
     }
 
     /// Visits each variable that the statement itself reads, and says whether that consumes it.

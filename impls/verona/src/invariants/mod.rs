@@ -1,0 +1,130 @@
+//! What must hold in every state, checked on snapshots in linear time.
+//!
+//! `wf_globals` and `wf_fieldtypes` speak only of the program, and the parser enforces them.
+
+mod counts;
+mod graph;
+mod wellformed;
+
+use twinstep_core::snapshot::Value;
+use twinstep_core::{Ending, Invariants, Observation, Outcome, Snapshot, Violation};
+
+use crate::syntax::Program;
+use graph::{Graph, Kind, Owner};
+
+pub const WF_IMMUTABLE: &str = "wf_immutable";
+pub const WF_RACEFREE: &str = "wf_racefree";
+pub const WF_STACKLOCAL: &str = "wf_stacklocal";
+pub const WF_REGIONUNIQUE: &str = "wf_regionunique";
+pub const WF_REGIONTREE: &str = "wf_regiontree";
+pub const WF_COWNVALUE: &str = "wf_cownvalue";
+/// A behaviour is the parent of the regions that it captures, and a cown or behaviour of no others.
+pub const REGION_OWNER: &str = "region_owner";
+pub const OBJECT_RC: &str = "object_rc";
+pub const STACK_RC: &str = "stack_rc";
+pub const COWN_RC: &str = "cown_rc";
+pub const COWN_ACCESS: &str = "cown_access";
+pub const READONLY: &str = "readonly";
+
+/// The predicates to check as the draft writes them, although they reject legal states.
+#[derive(Clone, Copy, Default)]
+pub struct AsWritten {
+    pub racefree: bool,
+    pub regionunique: bool,
+}
+
+/// The checker, with tables that it reuses from state to state.
+#[derive(Default)]
+pub struct Checker {
+    as_written: AsWritten,
+    graph: Graph,
+    tallies: Vec<counts::Tally>,
+    entrances: Vec<wellformed::Entrances>,
+    standings: Vec<wellformed::Standing>,
+    reach: Vec<wellformed::Reach>,
+    held: Vec<bool>,
+    pending: Vec<u32>,
+    region_depth: u32,
+}
+
+impl Checker {
+    pub fn new(as_written: AsWritten) -> Self {
+        Self { as_written, ..Self::default() }
+    }
+}
+
+/// Collects the first violation of each invariant.
+struct Findings<'a> {
+    state: &'a Snapshot,
+    broken: &'a mut Vec<Violation>,
+}
+
+impl Findings<'_> {
+    /// `describe` is handed a function that names nodes.
+    #[cold]
+    fn add(&mut self, invariant: &'static str, describe: impl FnOnce(&dyn Fn(u32) -> String) -> String) {
+        if self.broken.iter().all(|violation| violation.invariant != invariant) {
+            self.broken.push(Violation::new(invariant, describe(&|node| self.state.at(node as usize).name())));
+        }
+    }
+}
+
+fn dangling(findings: &mut Findings<'_>) {
+    for node in findings.state.nodes() {
+        if let Some(entry) = node.entries().find(|entry| entry.value == Value::Dangling) {
+            return findings.add(Violation::DANGLING, |_| format!("{}: `{}` points at something that is gone", node.name(), entry.key));
+        }
+    }
+}
+
+/// Whether every thread had the chance to clean up.
+fn ran_to_completion(ending: Option<&Ending>) -> bool {
+    let is_blocked = |outcome: &Outcome| matches!(outcome.error.as_deref(), Some(Outcome::STUCK | Outcome::DEADLOCK));
+    matches!(ending, Some(Ending::Done(outcome)) if !is_blocked(outcome))
+}
+
+impl Invariants<Program> for Checker {
+    fn start(&mut self, _program: &Program) {}
+
+    fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
+        let findings = &mut Findings { state: seen.state, broken };
+        if seen.state.has_dangling() {
+            dangling(findings);
+        }
+        self.graph.read(seen.state);
+        let graph = &self.graph;
+        self.region_depth = wellformed::region_tree(graph, &mut self.standings, &mut self.pending, findings);
+        wellformed::fields(graph, findings);
+        wellformed::ownership(graph, self.as_written.regionunique, &mut self.entrances, findings);
+        wellformed::race_freedom(graph, self.as_written.racefree, &mut self.reach, &mut self.pending, findings);
+        counts::recount(graph, &mut self.tallies);
+        counts::access(graph, &self.tallies, findings);
+        counts::readonly(graph, &self.tallies, &self.standings, findings);
+        counts::compare(graph, &self.tallies, findings);
+        if ran_to_completion(seen.ending) {
+            counts::leaks(graph, &self.tallies, &mut self.held, findings);
+        }
+    }
+
+    fn shape(&self) -> Option<u64> {
+        let graph = &self.graph;
+        let (mut immutable, mut local, mut readonly, mut highest) = (false, false, false, 0);
+        for (facts, tally) in graph.facts.iter().zip(&self.tallies) {
+            immutable |= facts.kind == Kind::Object && facts.owner == Owner::None;
+            local |= matches!(facts.owner, Owner::Frame(_));
+            readonly |= facts.readonly;
+            highest = highest.max(tally.count);
+        }
+        let bucket = |amount: u32, limits: &[u32]| limits.partition_point(|&limit| limit <= amount) as u64;
+        let parts = [
+            bucket(self.region_depth, &[2, 3, 5]),
+            bucket(highest, &[8, 64]),
+            bucket(graph.dying, &[1, 4]),
+            bucket(graph.running, &[2]) + u64::from(readonly),
+            bucket(graph.waiting, &[1, 6]),
+            u64::from(immutable) * 2 + u64::from(local),
+            u64::from(graph.in_finalizer),
+        ];
+        Some(parts.into_iter().fold(0, |shape, part| shape * 4 + part))
+    }
+}
