@@ -24,13 +24,18 @@ impl Builder<'_> {
             field = self.dice.below(count);
         }
         let operand = if keep_base { self.dup(base) } else { self.give(base) };
-        self.bind(Expression::Ref { object: operand.name, field: FIELDS[field] }, Value::Field(object, field))
+        self.bind(
+            Expression::Ref { object: operand.name, field: FIELDS[field] },
+            Value::Field(object, field),
+        )
     }
 
     /// Drops a reference that was made for one access. 03-31 cannot write the type of a reference
     /// to a reference, so there it is never kept.
     fn finish_with(&mut self, reference: Variable, base: Variable) {
-        if self.style.dialect != Dialect::April08 && self.heap.type_of(reference.value) == TypeSet::reference(Slot::Pointer) {
+        if self.style.dialect != Dialect::April08
+            && self.heap.type_of(reference.value) == TypeSet::reference(Slot::Pointer)
+        {
             self.drop(reference);
         } else if reference.name != base.name {
             self.discard(reference);
@@ -38,7 +43,9 @@ impl Builder<'_> {
     }
 
     pub fn keep_reference(&mut self) -> Option<()> {
-        let base = self.choose_where(|heap, value| matches!(value, Value::Object(_)) && leads_somewhere(heap, value))?;
+        let base = self.choose_where(|heap, value| {
+            matches!(value, Value::Object(_)) && leads_somewhere(heap, value)
+        })?;
         let reference = self.reference_from(base, false);
         self.finish_with(reference, reference);
         Some(())
@@ -71,12 +78,19 @@ impl Builder<'_> {
     pub fn store(&mut self, intent: Intent) -> Option<()> {
         let base = self.choose_where(|heap, value| {
             let writable = heap.judge_place(heap.location(value), ERROR);
-            leads_somewhere(heap, value) && (intent == Intent::Fail || !matches!(writable, Verdict::Refused(_)))
+            leads_somewhere(heap, value)
+                && (intent == Intent::Fail || !matches!(writable, Verdict::Refused(_)))
         })?;
         let reference = self.reference_from(base, true);
         let (location, slot, _) = self.heap.behind(reference.value)?;
-        let intent = if slot == Slot::Pointer && self.style.dialect != Dialect::April08 { Intent::Succeed } else { intent };
-        let operand = self.keeping(base, |this| this.keeping(reference, |this| this.value_for(location, slot, intent)));
+        let intent = if slot == Slot::Pointer && self.style.dialect != Dialect::April08 {
+            Intent::Succeed
+        } else {
+            intent
+        };
+        let operand = self.keeping(base, |this| {
+            this.keeping(reference, |this| this.value_for(location, slot, intent))
+        });
         let old = self.store_through(reference, operand);
         self.finish_with(reference, base);
         if matches!(old.value, Value::Primitive(_)) || self.dice.one_in(2) {
@@ -87,12 +101,20 @@ impl Builder<'_> {
 
     /// A given operand to store in a holder, or to fail to.
     fn value_for(&mut self, location: Location, slot: Slot, intent: Intent) -> Variable {
-        let existing = self.choose(|heap, value| intent.class(heap.judge_store(location, slot, value), heap.situation(value)));
+        let existing = self.choose(|heap, value| {
+            intent.class(heap.judge_store(location, slot, value), heap.situation(value))
+        });
         let made = match existing {
-            Some(variable) if intent == Intent::Fail || !self.dice.one_in(4) => return self.give(variable),
-            _ if intent == Intent::Fail && self.dice.one_in(2) => self.literal(Primitive::Number(PrimitiveType::U8, 1)),
+            Some(variable) if intent == Intent::Fail || !self.dice.one_in(4) => {
+                return self.give(variable);
+            }
+            _ if intent == Intent::Fail && self.dice.one_in(2) => {
+                self.literal(Primitive::Number(PrimitiveType::U8, 1))
+            }
             _ if intent == Intent::Fail => self.allocate(Site::Frame, Filling::Plain),
-            _ if TypeSet::ANY.passes(slot.types()) && !self.dice.one_in(3) => self.allocate(Site::FreshRegion, Filling::Plain),
+            _ if TypeSet::ANY.passes(slot.types()) && !self.dice.one_in(3) => {
+                self.allocate(Site::FreshRegion, Filling::Plain)
+            }
             _ => return self.filler(slot),
         };
         self.give(made)
@@ -100,29 +122,42 @@ impl Builder<'_> {
 
     pub fn store_through(&mut self, reference: Variable, operand: Variable) -> Variable {
         let (verdict, old) = match self.heap.behind(reference.value) {
-            Some((location, slot, old)) => (self.heap.judge_store(location, slot, operand.value), old),
+            Some((location, slot, old)) => {
+                (self.heap.judge_store(location, slot, operand.value), old)
+            }
             None => (Verdict::Refused(Refusal::NotInRegion), ERROR),
         };
         if !matches!(verdict, Verdict::Refused(_)) {
             self.heap.put(reference.value, operand.value);
         }
-        self.attempt(Expression::Store { reference: reference.name, value: operand.name }, verdict, old)
+        self.attempt(
+            Expression::Store { reference: reference.name, value: operand.name },
+            verdict,
+            old,
+        )
     }
 
     /// `ref`, `load` or `store` on the wrong kind of value, or `ref` of a field that is not there.
     pub fn bad_access(&mut self) -> Option<()> {
-        let not_reference = |heap: &Heap, value| heap.behind(value).is_none() && !matches!(value, Value::Unknown(_));
+        let not_reference = |heap: &Heap, value| {
+            heap.behind(value).is_none() && !matches!(value, Value::Unknown(_))
+        };
         let expression = match self.dice.below(4) {
             0 => Expression::Load(self.choose_where(not_reference)?.name),
             1 => {
                 let target = self.choose_where(not_reference)?;
-                let operand = self.keeping(target, |this| this.value_for(Location::Behavior, Slot::Any, Intent::Succeed));
+                let operand = self.keeping(target, |this| {
+                    this.value_for(Location::Behavior, Slot::Any, Intent::Succeed)
+                });
                 Expression::Store { reference: target.name, value: operand.name }
             }
             kind => {
-                let base = self.choose_where(|_, value| matches!(value, Value::Object(_)) == (kind == 2))?;
+                let base =
+                    self.choose_where(|_, value| matches!(value, Value::Object(_)) == (kind == 2))?;
                 let field = match base.value {
-                    Value::Object(object) if self.heap.objects[object].class.is_some() => self.heap.slots(object).len(),
+                    Value::Object(object) if self.heap.objects[object].class.is_some() => {
+                        self.heap.slots(object).len()
+                    }
                     Value::Object(_) | Value::Unknown(_) => FIELDS.len(),
                     _ => 0,
                 };

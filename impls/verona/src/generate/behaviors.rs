@@ -45,7 +45,9 @@ impl Builder<'_> {
     }
 
     fn capture(&mut self, request: &mut Request, intent: Intent) -> Option<()> {
-        let captured = self.choose(|heap, value| intent.class(heap.judge_place(Location::Behavior, value), heap.situation(value)))?;
+        let captured = self.choose(|heap, value| {
+            intent.class(heap.judge_place(Location::Behavior, value), heap.situation(value))
+        })?;
         request.capture.push(self.give(captured));
         Some(())
     }
@@ -64,7 +66,16 @@ impl Builder<'_> {
     }
 
     fn result_slot(&mut self) -> Slot {
-        self.dice.pick(&[Slot::Any, Slot::Any, Slot::Any, Slot::Any, Slot::Wide, Slot::Wider, Slot::Link, Slot::Outcome])
+        self.dice.pick(&[
+            Slot::Any,
+            Slot::Any,
+            Slot::Any,
+            Slot::Any,
+            Slot::Wide,
+            Slot::Wider,
+            Slot::Link,
+            Slot::Outcome,
+        ])
     }
 
     pub fn when(&mut self) -> Option<()> {
@@ -81,7 +92,8 @@ impl Builder<'_> {
     /// Sends a region away while aliases into it remain, and goes on using them for a while.
     pub fn send(&mut self) -> Option<()> {
         let root = self.choose_where(|heap, value| {
-            heap.region(value).is_some() && heap.judge_place(Location::Behavior, value) == Verdict::Allowed
+            heap.region(value).is_some()
+                && heap.judge_place(Location::Behavior, value) == Verdict::Allowed
         })?;
         let region = self.heap.region(root.value)?;
         let mut request = Request::default();
@@ -90,9 +102,9 @@ impl Builder<'_> {
         let result = self.behavior(&request, Slot::Any, |this| this.actions(count));
         self.discard(result);
         self.improvise(1);
-        while let Some(alias) =
-            self.choose_where(|heap, value| heap.region(value).is_some_and(|inner| heap.lineage(inner).any(|outer| outer == region)))
-        {
+        while let Some(alias) = self.choose_where(|heap, value| {
+            heap.region(value).is_some_and(|inner| heap.lineage(inner).any(|outer| outer == region))
+        }) {
             self.drop(alias);
         }
         Some(())
@@ -106,14 +118,17 @@ impl Builder<'_> {
         for _ in 0..length {
             let mut request = Request::default();
             let operand = self.give_copy(cown);
-            if self.dice.percent(readers) { &mut request.read } else { &mut request.write }.push(operand);
+            if self.dice.percent(readers) { &mut request.read } else { &mut request.write }
+                .push(operand);
             if self.dice.one_in(4)
-                && let Some(other) = self.choose(|_, value| matches!(value, Value::Cown(_)).then_some(0))
+                && let Some(other) =
+                    self.choose(|_, value| matches!(value, Value::Cown(_)).then_some(0))
             {
                 let read = self.dice.one_in(2);
                 self.keeping(cown, |this| this.name_cown(&mut request, other, read));
             }
-            let count = if length > 5 { usize::from(self.dice.one_in(4)) } else { self.dice.below(3) };
+            let count =
+                if length > 5 { usize::from(self.dice.one_in(4)) } else { self.dice.below(3) };
             let result = self.behavior(&request, Slot::Any, |this| this.improvise(count));
             self.discard(result);
         }
@@ -125,13 +140,20 @@ impl Builder<'_> {
         let mut request = self.request();
         match self.dice.below(5) {
             0 => {
-                let impostor = self.choose_where(|_, value| !matches!(value, Value::Cown(_) | Value::Unknown(_)));
+                let impostor = self
+                    .choose_where(|_, value| !matches!(value, Value::Cown(_) | Value::Unknown(_)));
                 let impostor = impostor.unwrap_or_else(|| self.filler(Slot::Any));
                 let operand = self.give_copy(impostor);
-                if self.dice.one_in(2) { &mut request.read } else { &mut request.write }.push(operand);
+                if self.dice.one_in(2) { &mut request.read } else { &mut request.write }
+                    .push(operand);
             }
             1 => {
-                let repeated = request.read.first().or(request.write.first()).or(request.capture.first()).copied();
+                let repeated = request
+                    .read
+                    .first()
+                    .or(request.write.first())
+                    .or(request.capture.first())
+                    .copied();
                 request.capture.extend(repeated);
             }
             _ => {
@@ -148,12 +170,24 @@ impl Builder<'_> {
     fn judge_request(&self, request: &Request) -> Verdict {
         let named = || request.read.iter().chain(&request.write);
         let all = || named().chain(&request.capture);
-        let repeats = all().enumerate().any(|(index, variable)| all().take(index).any(|other| other.name == variable.name));
-        let targets = Verdict::unless(repeats || named().any(|variable| cown_of(variable).is_none()), Refusal::NotInRegion);
-        request.capture.iter().fold(targets, |verdict, captured| verdict.and(self.heap.judge_place(Location::Behavior, captured.value)))
+        let repeats = all()
+            .enumerate()
+            .any(|(index, variable)| all().take(index).any(|other| other.name == variable.name));
+        let targets = Verdict::unless(
+            repeats || named().any(|variable| cown_of(variable).is_none()),
+            Refusal::NotInRegion,
+        );
+        request.capture.iter().fold(targets, |verdict, captured| {
+            verdict.and(self.heap.judge_place(Location::Behavior, captured.value))
+        })
     }
 
-    fn behavior(&mut self, request: &Request, slot: Slot, body: impl FnOnce(&mut Self)) -> Variable {
+    fn behavior(
+        &mut self,
+        request: &Request,
+        slot: Slot,
+        body: impl FnOnce(&mut Self),
+    ) -> Variable {
         let verdict = self.judge_request(request);
         let cown = self.heap.add_cown(slot);
         let mut frame = Frame::new(self.style.reuses_names);
@@ -177,7 +211,13 @@ impl Builder<'_> {
         self.attempt(Expression::When(Box::new(when)), verdict, Value::Cown(cown))
     }
 
-    fn run_body(&mut self, request: &Request, mut frame: Frame, result: usize, body: impl FnOnce(&mut Self)) -> Frame {
+    fn run_body(
+        &mut self,
+        request: &Request,
+        mut frame: Frame,
+        result: usize,
+        body: impl FnOnce(&mut Self),
+    ) -> Frame {
         let written = || request.write.iter().filter_map(cown_of);
         for variable in &request.capture {
             frame.declare(variable.name, variable.value);
@@ -189,12 +229,22 @@ impl Builder<'_> {
             frame.declare(variable.name, Value::Content(cown));
         }
         // While the sender has aliases into what it captured, the body cannot have run yet.
-        let as_sent = self.keeps_alias(request).then(|| (self.heap.objects.clone(), self.heap.regions.clone()));
-        let only_read = request.read.iter().filter_map(cown_of).filter(|cown| written().all(|other| other != *cown));
+        let as_sent = self
+            .keeps_alias(request)
+            .then(|| (self.heap.objects.clone(), self.heap.regions.clone()));
+        let only_read = request
+            .read
+            .iter()
+            .filter_map(cown_of)
+            .filter(|cown| written().all(|other| other != *cown));
         let reading = std::mem::replace(&mut self.heap.reading, only_read.collect());
         let frame = self.in_frame(frame, |this| {
             if !request.write.is_empty() && this.dice.percent(70) {
-                if this.dice.one_in(2) { this.load() } else { this.store(Intent::Succeed) };
+                if this.dice.one_in(2) {
+                    this.load()
+                } else {
+                    this.store(Intent::Succeed)
+                };
             }
             body(this);
             this.finish_behavior(result);
@@ -203,28 +253,49 @@ impl Builder<'_> {
         if let Some((objects, regions)) = as_sent {
             self.heap.objects[..objects.len()].copy_from_slice(&objects);
             self.heap.regions[..regions.len()].copy_from_slice(&regions);
-            request.capture.iter().for_each(|captured| self.heap.set_owned(Location::Behavior, captured.value, true));
+            request
+                .capture
+                .iter()
+                .for_each(|captured| self.heap.set_owned(Location::Behavior, captured.value, true));
             for cown in written().chain([result]) {
-                self.heap.cowns[cown].content = Value::Unknown(self.heap.cowns[cown].slot.types().of_values());
+                self.heap.cowns[cown].content =
+                    Value::Unknown(self.heap.cowns[cown].slot.types().of_values());
             }
         }
         frame
     }
 
     fn keeps_alias(&self, request: &Request) -> bool {
-        let is_sent = |region| request.capture.iter().any(|captured| self.heap.region(captured.value) == Some(region));
-        let kept = self.frame.variables.iter().filter(|variable| request.capture.iter().all(|sent| sent.name != variable.name));
+        let is_sent = |region| {
+            request.capture.iter().any(|captured| self.heap.region(captured.value) == Some(region))
+        };
+        let kept = self
+            .frame
+            .variables
+            .iter()
+            .filter(|variable| request.capture.iter().all(|sent| sent.name != variable.name));
         let mut held = kept.chain(self.outer.iter().flat_map(|frame| &frame.variables));
         !request.capture.is_empty()
-            && held.any(|variable| self.heap.region(variable.value).is_some_and(|region| self.heap.lineage(region).any(is_sent)))
+            && held.any(|variable| {
+                self.heap
+                    .region(variable.value)
+                    .is_some_and(|region| self.heap.lineage(region).any(is_sent))
+            })
     }
 
     fn finish_behavior(&mut self, cown: usize) {
         let slot = self.heap.cowns[cown].slot;
         if self.is_open() {
-            let intent = if self.style.errors && self.dice.one_in(8) { Intent::Fail } else { Intent::Succeed };
+            let intent = if self.style.errors && self.dice.one_in(8) {
+                Intent::Fail
+            } else {
+                Intent::Succeed
+            };
             let chosen = self.choose(|heap, value| {
-                let class = intent.class(heap.judge_store(Location::Cown(cown), slot, value), heap.situation(value));
+                let class = intent.class(
+                    heap.judge_store(Location::Cown(cown), slot, value),
+                    heap.situation(value),
+                );
                 class.filter(|_| !matches!(value, Value::Primitive(_)))
             });
             let result = chosen.unwrap_or_else(|| self.filler(slot));
@@ -236,7 +307,11 @@ impl Builder<'_> {
         }
         let value = self.frame.result.unwrap_or(ERROR);
         let content = match self.heap.judge_store(Location::Cown(cown), slot, value) {
-            Verdict::Allowed if slot == Slot::Outcome || self.frame.condition == Condition::Return => value,
+            Verdict::Allowed
+                if slot == Slot::Outcome || self.frame.condition == Condition::Return =>
+            {
+                value
+            }
             Verdict::Unsure => Value::Unknown(slot.types().of_values().or(TypeSet::ANY)),
             _ => ERROR,
         };

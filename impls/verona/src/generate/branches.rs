@@ -24,7 +24,8 @@ impl Builder<'_> {
 
     pub fn test_type(&mut self) -> Option<Variable> {
         let subject = self.choose_where(|_, _| true)?;
-        let tested = if self.dice.one_in(3) { self.heap.type_of(subject.value) } else { self.any_type() };
+        let tested =
+            if self.dice.one_in(3) { self.heap.type_of(subject.value) } else { self.any_type() };
         let passes = self.heap.judge_type(subject.value, tested) == Verdict::Allowed;
         let test = Expression::TypeTest(self.written(tested), subject.name);
         Some(self.bind(test, Value::Primitive(Primitive::Bool(passes))))
@@ -44,7 +45,12 @@ impl Builder<'_> {
     /// Finds out at run time what the model does not know, and works with the answer.
     pub fn narrow(&mut self, unknown: Variable) {
         let types = self.heap.type_of(unknown.value);
-        let guess = self.dice.pick(&[TypeSet::NODE, TypeSet::NODE, TypeSet::reference(Slot::Any), TypeSet::cown(Slot::Any)]);
+        let guess = self.dice.pick(&[
+            TypeSet::NODE,
+            TypeSet::NODE,
+            TypeSet::reference(Slot::Any),
+            TypeSet::cown(Slot::Any),
+        ]);
         let guess = if guess.passes(types) { guess } else { TypeSet::NODE };
         let narrowed = if guess == TypeSet::cown(Slot::Any) {
             Value::Cown(self.heap.add_cown(Slot::Any))
@@ -52,13 +58,19 @@ impl Builder<'_> {
             let object = self.heap.add_object(None, Location::Unknown);
             if guess == TypeSet::NODE { Value::Object(object) } else { Value::Field(object, 0) }
         };
-        let flag = self.bind(Expression::TypeTest(guess.to_type(), unknown.name), Value::Primitive(Primitive::Bool(true)));
+        let flag = self.bind(
+            Expression::TypeTest(guess.to_type(), unknown.name),
+            Value::Primitive(Primitive::Bool(true)),
+        );
         self.cond(flag, false, |this| {
             this.frame.forget(unknown.name);
             this.frame.declare(unknown.name, narrowed);
             let count = this.dice.between(1, 2);
             this.actions(count);
-            this.frame.find(unknown.name).into_iter().for_each(|variable| variable.value = unknown.value);
+            this.frame
+                .find(unknown.name)
+                .into_iter()
+                .for_each(|variable| variable.value = unknown.value);
         });
     }
 
@@ -80,7 +92,9 @@ impl Builder<'_> {
         if !self.is_open() || (sure && self.dice.one_in(2)) {
             other.push(StatementKind::Return(flag.name).into());
         } else {
-            self.frame.variables.retain(|variable| before.iter().any(|old| old.name == variable.name));
+            self.frame
+                .variables
+                .retain(|variable| before.iter().any(|old| old.name == variable.name));
         }
         let expected = flag.value == Value::Primitive(Primitive::Bool(true));
         let (then, otherwise) = if expected { (taken, other) } else { (other, taken) };
@@ -102,7 +116,9 @@ impl Builder<'_> {
 
     /// A `cond` on something that is not a `Bool`, which no rule applies to.
     pub fn get_stuck(&mut self) {
-        if let Some(flag) = self.choose_where(|_, value| !matches!(value, Value::Primitive(Primitive::Bool(_)))) {
+        if let Some(flag) =
+            self.choose_where(|_, value| !matches!(value, Value::Primitive(Primitive::Bool(_))))
+        {
             self.emit(StatementKind::Cond(flag.name, Block::new(), Block::new()));
         }
     }

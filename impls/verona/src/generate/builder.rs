@@ -200,8 +200,15 @@ impl Builder<'_> {
     pub fn choose(&mut self, classify: impl Fn(&Heap, Value) -> Option<usize>) -> Option<Variable> {
         let seed = self.dice.roll();
         let newest = self.dice.one_in(4);
-        let available = self.frame.variables.iter().rev().filter(|variable| variable.availability != Availability::Given);
-        let mut suitable = available.take(16).filter_map(|variable| Some((classify(&self.heap, variable.value)?, variable)));
+        let available = self
+            .frame
+            .variables
+            .iter()
+            .rev()
+            .filter(|variable| variable.availability != Availability::Given);
+        let mut suitable = available
+            .take(16)
+            .filter_map(|variable| Some((classify(&self.heap, variable.value)?, variable)));
         let rank = |(class, variable): &(usize, &Variable)| {
             (scramble(seed ^ *class as u64), scramble(seed ^ variable.name.bits()))
         };
@@ -216,8 +223,15 @@ impl Builder<'_> {
 
     /// An operand to consume: the variable, or a copy so that an alias stays behind.
     pub fn give(&mut self, variable: Variable) -> Variable {
-        let pinned = self.frame.find(variable.name).is_some_and(|found| found.availability == Availability::Pinned);
-        let operand = if pinned || self.dice.percent(self.style.aliasing) { self.dup(variable) } else { variable };
+        let pinned = self
+            .frame
+            .find(variable.name)
+            .is_some_and(|found| found.availability == Availability::Pinned);
+        let operand = if pinned || self.dice.percent(self.style.aliasing) {
+            self.dup(variable)
+        } else {
+            variable
+        };
         self.reserve(operand)
     }
 
@@ -251,9 +265,20 @@ impl Builder<'_> {
         if exact.passes(TypeSet::ANY) { TypeSet::ANY } else { exact }
     }
 
-    pub fn add_function(&mut self, params: Vec<(Symbol, Type)>, result: Type, body: Block) -> Symbol {
+    pub fn add_function(
+        &mut self,
+        params: Vec<(Symbol, Type)>,
+        result: Type,
+        body: Block,
+    ) -> Symbol {
         let name = numbered(b'f', self.program.functions.len());
-        self.program.functions.push(Function { name, params, result, body, position: Position::default() });
+        self.program.functions.push(Function {
+            name,
+            params,
+            result,
+            body,
+            position: Position::default(),
+        });
         name
     }
 
@@ -320,7 +345,9 @@ impl Builder<'_> {
     pub fn written(&self, types: TypeSet) -> Type {
         let full = types.to_type();
         let is_plain = |inner: &Type| match inner {
-            Type::Primitive(primitive) => !matches!(primitive, PrimitiveType::None | PrimitiveType::Error),
+            Type::Primitive(primitive) => {
+                !matches!(primitive, PrimitiveType::None | PrimitiveType::Error)
+            }
             other => matches!(other, Type::Named(_)),
         };
         let writable = self.style.dialect == Dialect::April08

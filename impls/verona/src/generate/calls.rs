@@ -38,7 +38,10 @@ impl Builder<'_> {
         self.more_arguments(&mut arguments);
         let count = self.dice.between(1, 6);
         let callee = self.write_function(&arguments, |this| this.actions(count));
-        self.complete_call(Expression::CallStatic { function: callee.name, arguments: names(&arguments) }, &callee);
+        self.complete_call(
+            Expression::CallStatic { function: callee.name, arguments: names(&arguments) },
+            &callee,
+        );
         Some(())
     }
 
@@ -62,7 +65,10 @@ impl Builder<'_> {
             arguments.extend(argument.map(|argument| self.give(argument)));
         }
         let callee = self.write_function(&arguments, |this| this.descend(depth - 1));
-        self.complete_call(Expression::CallStatic { function: callee.name, arguments: names(&arguments) }, &callee);
+        self.complete_call(
+            Expression::CallStatic { function: callee.name, arguments: names(&arguments) },
+            &callee,
+        );
     }
 
     /// The declaration of the type of a value, if the model knows it.
@@ -84,14 +90,18 @@ impl Builder<'_> {
     }
 
     pub fn call_method(&mut self) -> Option<()> {
-        let receiver = self.choose_where(|_, value| matches!(value, Value::Object(_) | Value::Primitive(_)))?;
+        let receiver =
+            self.choose_where(|_, value| matches!(value, Value::Object(_) | Value::Primitive(_)))?;
         let declaration = self.declaration_of(receiver.value)?;
         let mut arguments = Arguments::from_slice(&[self.give(receiver)]);
         self.more_arguments(&mut arguments);
         let count = self.dice.between(1, 4);
         let callee = self.write_function(&arguments, |this| this.actions(count));
         let method = self.add_method(declaration, callee.name);
-        self.complete_call(Expression::CallDynamic { method, arguments: names(&arguments) }, &callee);
+        self.complete_call(
+            Expression::CallDynamic { method, arguments: names(&arguments) },
+            &callee,
+        );
         Some(())
     }
 
@@ -100,7 +110,12 @@ impl Builder<'_> {
         let index = self.dice.below(self.callables.len());
         let Callable { name: function, ref params, statements } = *self.callables.get(index)?;
         let params = params.clone();
-        let passes = |this: &Self, param| this.frame.variables.iter().any(|variable| this.heap.type_of(variable.value).passes(param));
+        let passes = |this: &Self, param| {
+            this.frame
+                .variables
+                .iter()
+                .any(|variable| this.heap.type_of(variable.value).passes(param))
+        };
         if !params.iter().all(|&param| passes(self, param)) {
             return None;
         }
@@ -113,7 +128,8 @@ impl Builder<'_> {
             });
         }
         self.statements += statements;
-        let result = self.bind(Expression::CallStatic { function, arguments: names(&arguments) }, ERROR);
+        let result =
+            self.bind(Expression::CallStatic { function, arguments: names(&arguments) }, ERROR);
         self.set_condition(Condition::Return);
         self.discard(result);
         self.frame.forget(result.name);
@@ -138,7 +154,11 @@ impl Builder<'_> {
         let (result, value, condition) = self.result_of(&frame, self.outer.len() + 1);
         let name = self.add_function(params, result, frame.block);
         if self.finalizing.is_none() {
-            self.callables.push(Callable { name, params: param_types, statements: self.statements - before });
+            self.callables.push(Callable {
+                name,
+                params: param_types,
+                statements: self.statements - before,
+            });
         }
         Callee { name, value, condition }
     }
@@ -159,7 +179,8 @@ impl Builder<'_> {
         let here = Location::Frame(self.outer.len());
         let careless = self.style.errors && self.dice.one_in(5);
         let chosen = self.choose_where(|heap, value| careless || heap.location(value) != here);
-        let result = chosen.filter(|_| !self.dice.one_in(8)).unwrap_or_else(|| self.filler(Slot::Any));
+        let result =
+            chosen.filter(|_| !self.dice.one_in(8)).unwrap_or_else(|| self.filler(Slot::Any));
         if self.dice.one_in(4) {
             let condition = self.dice.pick(&[Condition::Raise, Condition::Throw]);
             self.set_condition(condition);
@@ -171,9 +192,15 @@ impl Builder<'_> {
     pub fn result_of(&mut self, frame: &Frame, depth: usize) -> (Type, Value, Condition) {
         let value = frame.result.unwrap_or(ERROR);
         let careless = self.style.errors && self.dice.one_in(8);
-        let declared = if careless && self.dice.one_in(2) { self.any_type() } else { self.some_type_of(value) };
+        let declared = if careless && self.dice.one_in(2) {
+            self.any_type()
+        } else {
+            self.some_type_of(value)
+        };
         let wrapper = match self.style.dialect {
-            Dialect::April08 if careless => self.dice.pick(&[Condition::Return, Condition::Raise, Condition::Throw]),
+            Dialect::April08 if careless => {
+                self.dice.pick(&[Condition::Return, Condition::Raise, Condition::Throw])
+            }
             Dialect::April08 => frame.condition,
             _ => Condition::Return,
         };
@@ -184,7 +211,11 @@ impl Builder<'_> {
             Condition::Throw => Type::Throw(Box::new(inner)),
         };
         let widen = wrapper != Condition::Return && self.dice.one_in(2);
-        let result = if widen { Type::Union(Box::new(TypeSet::TOP.to_type()), Box::new(result)) } else { result };
+        let result = if widen {
+            Type::Union(Box::new(TypeSet::TOP.to_type()), Box::new(result))
+        } else {
+            result
+        };
         let passes = self.heap.type_of(value).passes(declared)
             && (wrapper == frame.condition || self.style.dialect == Dialect::March31)
             && self.heap.location(value) != Location::Frame(depth);
@@ -218,9 +249,14 @@ impl Builder<'_> {
             Dialect::April08 if as_function => self.emit(StatementKind::Rethrow(result.name)),
             Dialect::April08 => self.emit(StatementKind::Reraise(result.name)),
             Dialect::March31 => {
-                let check = if as_function { Expression::CheckFunc } else { Expression::CheckBlock };
+                let check =
+                    if as_function { Expression::CheckFunc } else { Expression::CheckBlock };
                 let flag = self.bind(check, Value::Primitive(Primitive::Bool(abrupt)));
-                self.emit(StatementKind::Cond(flag.name, vec![StatementKind::Return(result.name).into()], Block::new()));
+                self.emit(StatementKind::Cond(
+                    flag.name,
+                    vec![StatementKind::Return(result.name).into()],
+                    Block::new(),
+                ));
                 self.discard(flag);
             }
         }
@@ -238,7 +274,8 @@ impl Builder<'_> {
         let declaration = self.declaration_of(receiver.value);
         let mut arguments = Arguments::from_slice(&[self.give(receiver)]);
         self.more_arguments(&mut arguments);
-        let mut params: Vec<_> = arguments.iter().map(|argument| self.loose_type(argument.value)).collect();
+        let mut params: Vec<_> =
+            arguments.iter().map(|argument| self.loose_type(argument.value)).collect();
         let position = self.dice.below(arguments.len());
         match self.dice.below(4) {
             0 => params[position] = TypeSet::TOP,
@@ -249,12 +286,19 @@ impl Builder<'_> {
                 arguments.push(arguments[position]);
             }
         }
-        let params = params.iter().enumerate().map(|(index, param)| (numbered(b'p', index), self.written(*param))).collect();
+        let params = params
+            .iter()
+            .enumerate()
+            .map(|(index, param)| (numbered(b'p', index), self.written(*param)))
+            .collect();
         let function = self.trivial_function(params);
         let arguments = names(&arguments);
         let call = match (self.dice.below(3), declaration) {
             (0, _) => Expression::CallStatic { function, arguments },
-            (1, Some(declaration)) => Expression::CallDynamic { method: self.add_method(declaration, function), arguments },
+            (1, Some(declaration)) => Expression::CallDynamic {
+                method: self.add_method(declaration, function),
+                arguments,
+            },
             _ => Expression::CallDynamic { method: Symbol::short("absent"), arguments },
         };
         self.attempt(call, Verdict::Refused(Refusal::Type), ERROR);
@@ -263,8 +307,15 @@ impl Builder<'_> {
 
     pub fn trivial_function(&mut self, params: Vec<(Symbol, Type)>) -> Symbol {
         const RESULT: Symbol = Symbol::short("out");
-        let body = [StatementKind::Bind(RESULT, Expression::NewPrimitive(Primitive::Bool(true))), StatementKind::Return(RESULT)];
-        self.add_function(params, Type::Primitive(PrimitiveType::Bool), body.map(Statement::from).into())
+        let body = [
+            StatementKind::Bind(RESULT, Expression::NewPrimitive(Primitive::Bool(true))),
+            StatementKind::Return(RESULT),
+        ];
+        self.add_function(
+            params,
+            Type::Primitive(PrimitiveType::Bool),
+            body.map(Statement::from).into(),
+        )
     }
 
     /// Gives a class a finalizer that works on the dying object, about which the model knows nothing.
@@ -289,7 +340,8 @@ impl Builder<'_> {
         self.finalizing = None;
         let (result, ..) = self.result_of(&frame, self.outer.len() + 1);
         let declared = self.some_type_of(this.value);
-        let function = self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
+        let function =
+            self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
         self.set_finalizer(class, function);
         Some(())
     }

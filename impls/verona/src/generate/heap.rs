@@ -80,7 +80,9 @@ impl Verdict {
     /// The verdict on needing both.
     pub fn and(self, other: Self) -> Self {
         match (self, other) {
-            (Self::Refused(Refusal::Type), Self::Refused(_)) => Self::Refused(Refusal::TypeAndPlace),
+            (Self::Refused(Refusal::Type), Self::Refused(_)) => {
+                Self::Refused(Refusal::TypeAndPlace)
+            }
             (Self::Refused(_), _) | (_, Self::Allowed) => self,
             _ => other,
         }
@@ -110,7 +112,11 @@ impl Heap {
     }
 
     pub fn add_object(&mut self, class: Option<usize>, location: Location) -> usize {
-        self.objects.push(Object { class, location, fields: [Value::Primitive(Primitive::None); FIELDS.len()] });
+        self.objects.push(Object {
+            class,
+            location,
+            fields: [Value::Primitive(Primitive::None); FIELDS.len()],
+        });
         let object = self.objects.len() - 1;
         for field in 0..self.slots(object).len() {
             self.objects[object].fields[field] = Value::Unknown(self.slots(object)[field].types());
@@ -130,7 +136,9 @@ impl Heap {
     pub fn type_of(&self, value: Value) -> TypeSet {
         match value {
             Value::Primitive(primitive) => TypeSet::primitive(primitive.primitive_type()),
-            Value::Object(object) => self.objects[object].class.map_or(TypeSet::NODE, TypeSet::class),
+            Value::Object(object) => {
+                self.objects[object].class.map_or(TypeSet::NODE, TypeSet::class)
+            }
             Value::Field(object, field) => TypeSet::reference(self.slots(object)[field]),
             Value::Cown(cown) => TypeSet::cown(self.cowns[cown].slot),
             Value::Content(cown) => TypeSet::reference(self.cowns[cown].slot),
@@ -167,9 +175,7 @@ impl Heap {
     }
 
     fn is_readonly(&self, region: usize) -> bool {
-        let is_read = |region: usize| {
-            matches!(self.regions[region].parent, Some(Location::Cown(cown)) if self.reading.contains(&cown))
-        };
+        let is_read = |region: usize| matches!(self.regions[region].parent, Some(Location::Cown(cown)) if self.reading.contains(&cown));
         !self.reading.is_empty() && self.lineage(region).any(is_read)
     }
 
@@ -213,7 +219,9 @@ impl Heap {
         Verdict::Refused(match (target, self.location(value)) {
             (Location::Immutable, _) => Refusal::ImmutableTarget,
             (Location::Region(region), _) if self.is_readonly(region) => Refusal::ReadonlyTarget,
-            (Location::Frame(older), Location::Frame(newer)) if older < newer => Refusal::LocalValue,
+            (Location::Frame(older), Location::Frame(newer)) if older < newer => {
+                Refusal::LocalValue
+            }
             (Location::Frame(_), _) => return Verdict::Allowed,
             (Location::Unknown, _) | (_, Location::Unknown) => return Verdict::Unsure,
             (_, Location::Immutable) => return Verdict::Allowed,
@@ -222,7 +230,9 @@ impl Heap {
                 (Location::Region(same), _) if same == region => return Verdict::Allowed,
                 (_, Some(parent)) if parent == target => Refusal::AlreadyChild,
                 (_, Some(_)) => Refusal::Parented,
-                (Location::Region(holder), None) if self.is_within(holder, region) => Refusal::Cycle,
+                (Location::Region(holder), None) if self.is_within(holder, region) => {
+                    Refusal::Cycle
+                }
                 (_, None) => return Verdict::Allowed,
             },
             _ => Refusal::LocalValue,
@@ -237,45 +247,65 @@ impl Heap {
     pub fn judge_region(&self, value: Value, reference_will_do: bool) -> Verdict {
         match (value, self.location(value)) {
             (Value::Field(..), _) if !reference_will_do => Verdict::Refused(Refusal::NotInRegion),
-            (_, Location::Region(region)) => Verdict::unless(self.is_readonly(region), Refusal::ReadonlyTarget),
+            (_, Location::Region(region)) => {
+                Verdict::unless(self.is_readonly(region), Refusal::ReadonlyTarget)
+            }
             (_, Location::Unknown) => Verdict::Unsure,
             _ => Verdict::Refused(Refusal::NotInRegion),
         }
     }
 
     pub fn judge_merge(&self, into: Value, from: Value) -> Verdict {
-        let operands = self.judge_region(into, self.lenient).and(self.judge_region(from, self.lenient));
-        let (Verdict::Allowed, Some(into), Some(from)) = (operands, self.region(into), self.region(from)) else {
+        let operands =
+            self.judge_region(into, self.lenient).and(self.judge_region(from, self.lenient));
+        let (Verdict::Allowed, Some(into), Some(from)) =
+            (operands, self.region(into), self.region(from))
+        else {
             return operands;
         };
         match self.regions[from].parent {
             _ if into == from => Verdict::Refused(Refusal::SameRegion),
-            Some(Location::Region(parent)) if parent == into => Verdict::unless(!self.lenient, Refusal::AlreadyChild),
+            Some(Location::Region(parent)) if parent == into => {
+                Verdict::unless(!self.lenient, Refusal::AlreadyChild)
+            }
             Some(_) => Verdict::Refused(Refusal::Parented),
             None => Verdict::unless(self.is_within(into, from), Refusal::Cycle),
         }
     }
 
     pub fn judge_freeze(&self, value: Value) -> Verdict {
-        let parented = self.region(value).is_some_and(|region| self.regions[region].parent.is_some());
-        self.judge_region(value, false).and(Verdict::unless(parented && !self.lenient, Refusal::Parented))
+        let parented =
+            self.region(value).is_some_and(|region| self.regions[region].parent.is_some());
+        self.judge_region(value, false)
+            .and(Verdict::unless(parented && !self.lenient, Refusal::Parented))
     }
 
     pub fn judge_extract(&self, value: Value) -> Verdict {
         let operand = self.judge_region(value, false);
-        let (Verdict::Allowed, Value::Object(entry), Some(region)) = (operand, value, self.region(value)) else {
+        let (Verdict::Allowed, Value::Object(entry), Some(region)) =
+            (operand, value, self.region(value))
+        else {
             return operand;
         };
         let moved = self.reach(entry);
         let points_in = |value: &Value| matches!(value, Value::Object(to) | Value::Field(to, _) if moved.contains(to));
         for (id, object) in self.objects.iter().enumerate() {
-            if matches!(object.location, Location::Region(_)) && object.fields.iter().any(points_in) && !moved.contains(&id) {
+            if matches!(object.location, Location::Region(_))
+                && object.fields.iter().any(points_in)
+                && !moved.contains(&id)
+            {
                 let is_member = object.location == Location::Region(region);
-                return Verdict::Refused(if is_member { Refusal::HeldByMember } else { Refusal::Parented });
+                return Verdict::Refused(if is_member {
+                    Refusal::HeldByMember
+                } else {
+                    Refusal::Parented
+                });
             }
         }
         match self.regions[region].parent {
-            Some(Location::Cown(cown)) => Verdict::unless(points_in(&self.cowns[cown].content), Refusal::HeldByOwner),
+            Some(Location::Cown(cown)) => {
+                Verdict::unless(points_in(&self.cowns[cown].content), Refusal::HeldByOwner)
+            }
             Some(Location::Behavior | Location::Unknown) => Verdict::Unsure,
             _ => Verdict::Allowed,
         }
@@ -302,7 +332,9 @@ impl Heap {
     /// Where a reference points: the holder's location, its type and what it holds.
     pub fn behind(&self, reference: Value) -> Option<(Location, Slot, Value)> {
         let (slot, held) = match reference {
-            Value::Field(object, field) => (self.slots(object)[field], self.objects[object].fields[field]),
+            Value::Field(object, field) => {
+                (self.slots(object)[field], self.objects[object].fields[field])
+            }
             Value::Content(cown) => (self.cowns[cown].slot, self.cowns[cown].content),
             _ => return None,
         };
@@ -321,7 +353,9 @@ impl Heap {
     /// Stores through a reference.
     pub fn put(&mut self, reference: Value, value: Value) {
         let old = match reference {
-            Value::Field(object, field) => std::mem::replace(&mut self.objects[object].fields[field], value),
+            Value::Field(object, field) => {
+                std::mem::replace(&mut self.objects[object].fields[field], value)
+            }
             Value::Content(cown) => std::mem::replace(&mut self.cowns[cown].content, value),
             _ => return,
         };
@@ -331,13 +365,20 @@ impl Heap {
 
     pub fn merge(&mut self, into: usize, from: usize) {
         let (into, from) = (Location::Region(into), Location::Region(from));
-        self.objects.iter_mut().filter(|object| object.location == from).for_each(|object| object.location = into);
-        self.regions.iter_mut().filter(|region| region.parent == Some(from)).for_each(|region| region.parent = Some(into));
+        self.objects
+            .iter_mut()
+            .filter(|object| object.location == from)
+            .for_each(|object| object.location = into);
+        self.regions
+            .iter_mut()
+            .filter(|region| region.parent == Some(from))
+            .for_each(|region| region.parent = Some(into));
     }
 
     pub fn freeze(&mut self, root: usize) {
         for object in 0..self.objects.len() {
-            if self.region(Value::Object(object)).is_some_and(|region| self.is_within(region, root)) {
+            if self.region(Value::Object(object)).is_some_and(|region| self.is_within(region, root))
+            {
                 self.objects[object].location = Location::Immutable;
             }
         }
@@ -348,7 +389,10 @@ impl Heap {
         let fresh = Location::Region(self.add_region(self.regions[from].kind));
         moved.iter().for_each(|&object| self.objects[object].location = fresh);
         for object in moved {
-            self.objects[object].fields.into_iter().for_each(|field| self.set_owned(fresh, field, true));
+            self.objects[object]
+                .fields
+                .into_iter()
+                .for_each(|field| self.set_owned(fresh, field, true));
         }
     }
 }

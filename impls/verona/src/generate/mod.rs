@@ -56,7 +56,11 @@ pub fn features(revision: Revision) -> Vec<Feature> {
 pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Features) -> Program {
     let input = bytes.bytes(bytes.len()).unwrap_or_default();
     let (head, genes) = input.split_at(input.len().min(STYLE_BYTES));
-    let style = Style::new(std::array::from_fn(|index| head.get(index).copied().unwrap_or(0)), revision, features);
+    let style = Style::new(
+        std::array::from_fn(|index| head.get(index).copied().unwrap_or(0)),
+        revision,
+        features,
+    );
     let mut builder = Builder {
         genes,
         dice: style.declarations,
@@ -81,16 +85,30 @@ impl Builder<'_> {
     fn declare_types(&mut self) {
         let full = self.style.dialect == Dialect::April08;
         let (general, special): (&[Slot], &[Slot]) = if full {
-            (&[Slot::Wide], &[Slot::Any, Slot::Wide, Slot::Wider, Slot::Wider, Slot::Flag, Slot::Link])
+            (
+                &[Slot::Wide],
+                &[Slot::Any, Slot::Wide, Slot::Wider, Slot::Wider, Slot::Flag, Slot::Link],
+            )
         } else {
             (&[Slot::Any], &[Slot::Any, Slot::Flag, Slot::Pointer, Slot::Pointer])
         };
-        let layouts: [&[&[Slot]]; CLASSES.len()] =
-            [&[], &[&[Slot::Any]], &[&[Slot::Any], general], &[&[Slot::Any], special], &[&[Slot::Any], general, special]];
+        let layouts: [&[&[Slot]]; CLASSES.len()] = [
+            &[],
+            &[&[Slot::Any]],
+            &[&[Slot::Any], general],
+            &[&[Slot::Any], special],
+            &[&[Slot::Any], general, special],
+        ];
         for (class, layout) in layouts.into_iter().enumerate() {
-            let slots: SmallVec<[Slot; FIELDS.len()]> = layout.iter().map(|options| self.dice.pick(options)).collect();
-            let fields = FIELDS.into_iter().zip(slots.iter().map(|slot| slot.types().to_type())).collect();
-            self.declare(CLASSES[class], if slots.is_empty() { &[ANY] } else { &[ANY, NODE] }, fields);
+            let slots: SmallVec<[Slot; FIELDS.len()]> =
+                layout.iter().map(|options| self.dice.pick(options)).collect();
+            let fields =
+                FIELDS.into_iter().zip(slots.iter().map(|slot| slot.types().to_type())).collect();
+            self.declare(
+                CLASSES[class],
+                if slots.is_empty() { &[ANY] } else { &[ANY, NODE] },
+                fields,
+            );
             self.heap.classes[class] = slots;
         }
         self.declare(ANY, &[TOP], Vec::new());
@@ -105,7 +123,8 @@ impl Builder<'_> {
     }
 
     fn declare(&mut self, name: Symbol, supertypes: &[Symbol], fields: Vec<(Symbol, Type)>) {
-        let (supertypes, methods, position) = (supertypes.to_vec(), Vec::new(), Position::default());
+        let (supertypes, methods, position) =
+            (supertypes.to_vec(), Vec::new(), Position::default());
         self.program.types.push(TypeDesc { name, supertypes, fields, methods, position });
     }
 
@@ -114,9 +133,14 @@ impl Builder<'_> {
         let share = self.dice.pick(&[0, 20, 40, 80]);
         for class in 0..CLASSES.len() {
             if self.dice.percent(share) {
-                let signatures: [&[TypeSet]; 4] = [&[], &[TypeSet::TOP], &[TypeSet::ANY; 2], &[TypeSet::class(class)]];
-                let signature = signatures.get(self.dice.below(16)).copied().unwrap_or(&[TypeSet::ANY]);
-                let params = signature.iter().enumerate().map(|(index, param)| (builder::variable_name(index), param.to_type()));
+                let signatures: [&[TypeSet]; 4] =
+                    [&[], &[TypeSet::TOP], &[TypeSet::ANY; 2], &[TypeSet::class(class)]];
+                let signature =
+                    signatures.get(self.dice.below(16)).copied().unwrap_or(&[TypeSet::ANY]);
+                let params = signature
+                    .iter()
+                    .enumerate()
+                    .map(|(index, param)| (builder::variable_name(index), param.to_type()));
                 let function = self.trivial_function(params.collect());
                 self.set_finalizer(class, function);
             }
@@ -137,12 +161,19 @@ impl Builder<'_> {
             self.finish_function();
         } else {
             let kept = self.choose_where(|heap, value| heap.location(value) == Location::Immutable);
-            let result = kept.filter(|_| self.dice.one_in(4)).unwrap_or_else(|| self.filler(Slot::Any));
+            let result =
+                kept.filter(|_| self.dice.one_in(4)).unwrap_or_else(|| self.filler(Slot::Any));
             self.leave(result);
         }
         let frame = std::mem::replace(&mut self.frame, Frame::new(false));
         let (result, ..) = self.result_of(&frame, 0);
         let position = Position::default();
-        self.program.functions.push(Function { name: MAIN, params: Vec::new(), result, body: frame.block, position });
+        self.program.functions.push(Function {
+            name: MAIN,
+            params: Vec::new(),
+            result,
+            body: frame.block,
+            position,
+        });
     }
 }

@@ -51,7 +51,9 @@ impl Builder<'_> {
 
     pub fn new_member(&mut self, intent: Intent) -> Option<()> {
         if intent == Intent::Fail && self.dice.one_in(3) {
-            let target = self.choose_where(|heap, value| heap.judge_region(value, heap.lenient) != Verdict::Allowed)?;
+            let target = self.choose_where(|heap, value| {
+                heap.judge_region(value, heap.lenient) != Verdict::Allowed
+            })?;
             let filling = self.dice.pick(&[Filling::Plain, Filling::Plain, Filling::Flawed]);
             self.allocate(Site::Beside(target), filling);
         } else {
@@ -63,8 +65,11 @@ impl Builder<'_> {
 
     /// A variable in a region that can be changed; a new one if there is none.
     pub fn some_region(&mut self, reference_will_do: bool) -> Variable {
-        self.choose(|heap, value| Intent::Succeed.class(heap.judge_region(value, reference_will_do), heap.situation(value)))
-            .unwrap_or_else(|| self.allocate(Site::FreshRegion, Filling::Plain))
+        self.choose(|heap, value| {
+            Intent::Succeed
+                .class(heap.judge_region(value, reference_will_do), heap.situation(value))
+        })
+        .unwrap_or_else(|| self.allocate(Site::FreshRegion, Filling::Plain))
     }
 
     pub fn allocate(&mut self, site: Site, filling: Filling) -> Variable {
@@ -77,12 +82,18 @@ impl Builder<'_> {
             ),
             Site::FreshRegion => {
                 let kind = self.dice.pick(self.style.region_types);
-                (Place::Region(kind), Location::Region(self.heap.add_region(kind)), Verdict::Allowed)
+                (
+                    Place::Region(kind),
+                    Location::Region(self.heap.add_region(kind)),
+                    Verdict::Allowed,
+                )
             }
         };
         let class = self.class_for(filling);
         let mut fields = match site {
-            Site::Beside(neighbour) => self.keeping(neighbour, |this| this.fill(class, location, filling)),
+            Site::Beside(neighbour) => {
+                self.keeping(neighbour, |this| this.fill(class, location, filling))
+            }
             _ => self.fill(class, location, filling),
         };
         if self.dice.one_in(4) {
@@ -91,10 +102,17 @@ impl Builder<'_> {
         let verdict = target.and(self.judge_fields(class, location, &fields));
         let object = self.heap.add_object(Some(class), location);
         if !matches!(verdict, Verdict::Refused(_)) {
-            fields.iter().for_each(|(field, operand)| self.heap.put(Value::Field(object, *field), operand.value));
+            fields.iter().for_each(|(field, operand)| {
+                self.heap.put(Value::Field(object, *field), operand.value)
+            });
         }
-        let fields = fields.iter().map(|(field, operand)| (field_name(*field), operand.name)).collect();
-        self.attempt(Expression::New { place, type_id: CLASSES[class], fields }, verdict, Value::Object(object))
+        let fields =
+            fields.iter().map(|(field, operand)| (field_name(*field), operand.name)).collect();
+        self.attempt(
+            Expression::New { place, type_id: CLASSES[class], fields },
+            verdict,
+            Value::Object(object),
+        )
     }
 
     fn class_for(&mut self, filling: Filling) -> usize {
@@ -105,7 +123,9 @@ impl Builder<'_> {
             Filling::Mixed | Filling::Flawed => &[1, 2, 2, 2, 3, 3, 4],
         });
         let suits = |class: &usize| match filling {
-            Filling::Holding(held) => self.heap.classes[*class].iter().any(|slot| self.passes(held.value, *slot)),
+            Filling::Holding(held) => {
+                self.heap.classes[*class].iter().any(|slot| self.passes(held.value, *slot))
+            }
             _ => true,
         };
         (wanted..classes).chain((0..classes).rev()).find(suits).unwrap_or(classes - 1)
@@ -134,15 +154,22 @@ impl Builder<'_> {
                     continue;
                 }
                 Filling::Flawed if field == special && !self.dice.one_in(3) => Some(Intent::Fail),
-                Filling::Mixed | Filling::Flawed => self.dice.percent(self.style.linking).then_some(Intent::Succeed),
+                Filling::Mixed | Filling::Flawed => {
+                    self.dice.percent(self.style.linking).then_some(Intent::Succeed)
+                }
                 _ => None,
             };
             let existing = intent.and_then(|intent| {
                 self.choose(|heap, value| {
                     let adopted = adopts(heap.region(value), location)
-                        && fields.iter().any(|(_, other)| heap.region(other.value) == heap.region(value));
+                        && fields
+                            .iter()
+                            .any(|(_, other)| heap.region(other.value) == heap.region(value));
                     let verdict = heap.judge_store(location, slot, value);
-                    intent.class(verdict.and(Verdict::unless(adopted, Refusal::AlreadyChild)), heap.situation(value))
+                    intent.class(
+                        verdict.and(Verdict::unless(adopted, Refusal::AlreadyChild)),
+                        heap.situation(value),
+                    )
                 })
             });
             flawed |= existing.is_some() && intent == Some(Intent::Fail);
@@ -181,7 +208,11 @@ impl Builder<'_> {
                 } else {
                     let first = fields[0].1;
                     let reachable = self.heap.judge_region(first.value, false) == Verdict::Allowed;
-                    if reachable { self.allocate(Site::Beside(first), Filling::Plain) } else { self.dup(first) }
+                    if reachable {
+                        self.allocate(Site::Beside(first), Filling::Plain)
+                    } else {
+                        self.dup(first)
+                    }
                 };
                 fields.push((last, self.reserve(twin)));
             }
@@ -196,7 +227,8 @@ impl Builder<'_> {
             let Some(&slot) = slots.get(*field) else { return Verdict::Refused(Refusal::Type) };
             let region = self.heap.region(operand.value);
             let clashes = fields[..index].iter().any(|(_, other)| {
-                other.name == operand.name || (adopts(region, location) && self.heap.region(other.value) == region)
+                other.name == operand.name
+                    || (adopts(region, location) && self.heap.region(other.value) == region)
             });
             verdict = verdict.and(self.heap.judge_store(location, slot, operand.value));
             verdict = verdict.and(Verdict::unless(clashes, Refusal::AlreadyChild));
@@ -214,15 +246,21 @@ impl Builder<'_> {
                 let object = self.heap.add_object(Some(1), Location::Region(region));
                 self.heap.put(Value::Field(object, 0), content.value);
                 let fields = vec![(FIELDS[0], content.name)];
-                let holder = Expression::New { place: Place::Region(kind), type_id: CLASSES[1], fields };
+                let holder =
+                    Expression::New { place: Place::Region(kind), type_id: CLASSES[1], fields };
                 let holder = self.bind(holder, Value::Object(object));
-                self.bind(Expression::Ref { object: holder.name, field: FIELDS[0] }, Value::Field(object, 0))
+                self.bind(
+                    Expression::Ref { object: holder.name, field: FIELDS[0] },
+                    Value::Field(object, 0),
+                )
             }
             Slot::Flag => {
                 let flag = self.dice.one_in(2);
                 self.literal(Primitive::Bool(flag))
             }
-            _ if self.style.dialect == Dialect::April08 && (slot == Slot::Link || self.dice.one_in(2)) => {
+            _ if self.style.dialect == Dialect::April08
+                && (slot == Slot::Link || self.dice.one_in(2)) =>
+            {
                 self.literal(Primitive::None)
             }
             _ => {
@@ -239,7 +277,11 @@ impl Builder<'_> {
             let known = self.program.globals.len();
             let index = self.dice.below(known + 1);
             if index == known {
-                self.program.globals.push(Global { name: numbered(b'g', index), value: literal, position: Position::default() });
+                self.program.globals.push(Global {
+                    name: numbered(b'g', index),
+                    value: literal,
+                    position: Position::default(),
+                });
             }
             let Global { name, value, .. } = self.program.globals[index];
             self.bind(Expression::Global(name), Value::Primitive(value));
@@ -251,14 +293,19 @@ impl Builder<'_> {
 
     pub fn any_literal(&mut self) -> Primitive {
         let all = &PrimitiveType::ALL[..];
-        let allowed = if self.style.dialect == Dialect::April08 { all } else { &all[1..all.len() - 1] };
+        let allowed =
+            if self.style.dialect == Dialect::April08 { all } else { &all[1..all.len() - 1] };
         let small = self.dice.below(120) as i64;
         match self.dice.pick(allowed) {
             PrimitiveType::None => Primitive::None,
             PrimitiveType::Bool => Primitive::Bool(small % 2 == 0),
             PrimitiveType::Error => Primitive::Error(self.dice.pick(&ErrorValue::ALL)),
-            float @ (PrimitiveType::F32 | PrimitiveType::F64) => Primitive::Number(float, (small as f64 / 4.0 - 9.0).to_bits()),
-            wide @ (PrimitiveType::I64 | PrimitiveType::U64) => Primitive::Number(wide, self.dice.roll() >> (small % 64)),
+            float @ (PrimitiveType::F32 | PrimitiveType::F64) => {
+                Primitive::Number(float, (small as f64 / 4.0 - 9.0).to_bits())
+            }
+            wide @ (PrimitiveType::I64 | PrimitiveType::U64) => {
+                Primitive::Number(wide, self.dice.roll() >> (small % 64))
+            }
             signed @ (PrimitiveType::I8 | PrimitiveType::I16 | PrimitiveType::I32) => {
                 Primitive::Number(signed, (small - 60).cast_unsigned())
             }
@@ -301,13 +348,24 @@ impl Builder<'_> {
         let mut held = if keep { self.dup(inner) } else { inner };
         if let Value::Object(object) = held.value
             && !self.heap.slots(object).is_empty()
-            && self.heap.classes.iter().flatten().any(|slot| TypeSet::reference(Slot::Any).passes(slot.types()))
+            && self
+                .heap
+                .classes
+                .iter()
+                .flatten()
+                .any(|slot| TypeSet::reference(Slot::Any).passes(slot.types()))
             && self.dice.one_in(6)
         {
-            held = self.bind(Expression::Ref { object: held.name, field: FIELDS[0] }, Value::Field(object, 0));
+            held = self.bind(
+                Expression::Ref { object: held.name, field: FIELDS[0] },
+                Value::Field(object, 0),
+            );
         }
         self.reserve(held);
-        let outer = self.allocate(if same_region { Site::Beside(inner) } else { Site::FreshRegion }, Filling::Holding(held));
+        let outer = self.allocate(
+            if same_region { Site::Beside(inner) } else { Site::FreshRegion },
+            Filling::Holding(held),
+        );
         if same_region && !self.dice.percent(self.style.aliasing / 2) {
             self.drop(inner);
         }
@@ -330,7 +388,10 @@ impl Builder<'_> {
             last = self.wrap(last, true);
         }
         if self.dice.one_in(2) && matches!(last.value, Value::Object(_)) {
-            let reference = self.bind(Expression::Ref { object: first.name, field: FIELDS[0] }, Value::Field(object, 0));
+            let reference = self.bind(
+                Expression::Ref { object: first.name, field: FIELDS[0] },
+                Value::Field(object, 0),
+            );
             let closing = self.give_copy(last);
             let old = self.store_through(reference, closing);
             self.discard(old);
@@ -368,7 +429,8 @@ impl Builder<'_> {
         let anchor = self.some_region(false);
         let location = self.heap.location(anchor.value);
         let shared = self.choose_where(|heap, value| {
-            !adopts(heap.region(value), location) && heap.judge_store(location, Slot::Wide, value) == Verdict::Allowed
+            !adopts(heap.region(value), location)
+                && heap.judge_store(location, Slot::Wide, value) == Verdict::Allowed
         });
         let shared = shared.filter(|_| !self.dice.one_in(3));
         let keep = self.dice.one_in(2);
@@ -389,7 +451,8 @@ impl Builder<'_> {
 
 /// Whether a holder at `holder` would become the parent of `region`.
 fn adopts(region: Option<usize>, holder: Location) -> bool {
-    region.is_some_and(|region| holder != Location::Region(region)) && !matches!(holder, Location::Frame(_))
+    region.is_some_and(|region| holder != Location::Region(region))
+        && !matches!(holder, Location::Frame(_))
 }
 
 /// Past the last field, one that no class has.

@@ -9,19 +9,25 @@ impl Builder<'_> {
     pub fn merge(&mut self, intent: Intent) -> Option<()> {
         let first = self.some_region(self.heap.lenient);
         let first_is_target = intent == Intent::Succeed || self.dice.one_in(2);
-        let ordered = |other: Value| if first_is_target { (first.value, other) } else { (other, first.value) };
+        let ordered = |other: Value| {
+            if first_is_target { (first.value, other) } else { (other, first.value) }
+        };
         let second = self.choose(|heap, value| {
             let (into, from) = ordered(value);
             intent.class(heap.judge_merge(into, from), heap.situation(value))
         });
         let second = match (second, intent) {
-            (None, Intent::Succeed) => self.keeping(first, |this| this.allocate(Site::FreshRegion, Filling::Mixed)),
+            (None, Intent::Succeed) => {
+                self.keeping(first, |this| this.allocate(Site::FreshRegion, Filling::Mixed))
+            }
             (second, _) => second?,
         };
         let (into, from) = if first_is_target { (first, second) } else { (second, first) };
         let verdict = self.heap.judge_merge(into.value, from.value);
         let operand = self.keeping(into, |this| this.reshaped_operand(from))?;
-        if let (Verdict::Allowed, Some(into), Some(from)) = (verdict, self.heap.region(into.value), self.heap.region(from.value)) {
+        if let (Verdict::Allowed, Some(into), Some(from)) =
+            (verdict, self.heap.region(into.value), self.heap.region(from.value))
+        {
             self.heap.merge(into, from);
         }
         self.reshape(Expression::Merge { into: into.name, from: operand.name }, verdict, operand)
@@ -44,15 +50,22 @@ impl Builder<'_> {
         let entry = self.choose_judged(intent, Heap::judge_extract)?;
         let verdict = self.heap.judge_extract(entry.value);
         let operand = self.reshaped_operand(entry)?;
-        if let (Verdict::Allowed, Value::Object(object), Some(region)) = (verdict, entry.value, self.heap.region(entry.value)) {
+        if let (Verdict::Allowed, Value::Object(object), Some(region)) =
+            (verdict, entry.value, self.heap.region(entry.value))
+        {
             self.heap.extract(object, region);
         }
         self.reshape(Expression::Extract(operand.name), verdict, operand)
     }
 
-    fn choose_judged(&mut self, intent: Intent, judge: fn(&Heap, Value) -> Verdict) -> Option<Variable> {
+    fn choose_judged(
+        &mut self,
+        intent: Intent,
+        judge: fn(&Heap, Value) -> Verdict,
+    ) -> Option<Variable> {
         if intent == Intent::Fail && self.dice.one_in(4) {
-            return self.choose_where(|heap, value| heap.judge_region(value, false) != Verdict::Allowed);
+            return self
+                .choose_where(|heap, value| heap.judge_region(value, false) != Verdict::Allowed);
         }
         self.choose(|heap, value| intent.class(judge(heap, value), heap.situation(value)))
     }
@@ -64,9 +77,15 @@ impl Builder<'_> {
     }
 
     /// In 03-31 these statements consume nothing and answer with a `Bool`.
-    fn reshape(&mut self, expression: Expression, verdict: Verdict, operand: Variable) -> Option<()> {
+    fn reshape(
+        &mut self,
+        expression: Expression,
+        verdict: Verdict,
+        operand: Variable,
+    ) -> Option<()> {
         if self.heap.lenient {
-            let answer = self.bind(expression, Value::Primitive(Primitive::Bool(verdict == Verdict::Allowed)));
+            let answer = self
+                .bind(expression, Value::Primitive(Primitive::Bool(verdict == Verdict::Allowed)));
             self.discard(answer);
         } else {
             self.attempt(expression, verdict, operand.value);

@@ -50,20 +50,25 @@ impl Style {
         };
         let concurrent = dialect == Dialect::April08 && features.has(CONCURRENCY);
         let always_concurrent = concurrent && features.has(ALWAYS_CONCURRENT);
-        let [length, variables, aliasing, linking, regions, declarations, areas, mix @ ..] = bytes.map(usize::from);
-        let (errors, finalizers, reshaping) = (features.has(ERRORS), features.has(FINALIZERS), features.has(RESHAPING));
+        let [length, variables, aliasing, linking, regions, declarations, areas, mix @ ..] =
+            bytes.map(usize::from);
+        let (errors, finalizers, reshaping) =
+            (features.has(ERRORS), features.has(FINALIZERS), features.has(RESHAPING));
         let emphasis = |area: Area| match area {
             Area::Heap | Area::Control => 2,
             Area::Errors => usize::from(errors) * [2, 0, 1, 4][areas & 3],
             Area::Reshaping => usize::from(reshaping) * [2, 0, 1, 4][areas >> 2 & 3],
             Area::FailedReshaping => usize::from(errors && reshaping) * [2, 0, 1, 4][areas & 3],
             Area::Finalizers => usize::from(finalizers) * [2, 0, 1, 4][areas >> 4 & 3],
-            Area::Behaviors => usize::from(concurrent) * [2, usize::from(always_concurrent) * 3, 1, 5][areas >> 6],
+            Area::Behaviors => {
+                usize::from(concurrent) * [2, usize::from(always_concurrent) * 3, 1, 5][areas >> 6]
+            }
         };
         let mut total = 0;
         let cumulative_weights = std::array::from_fn(|index| {
             let action = &ACTIONS[index];
-            let taste = Dice::new((mix[index % mix.len()] << 8 | index) as u64).pick(&[0, 1, 1, 2, 2, 6]);
+            let taste =
+                Dice::new((mix[index % mix.len()] << 8 | index) as u64).pick(&[0, 1, 1, 2, 2, 6]);
             total += action.weight * emphasis(action.area) * taste.max(usize::from(index == 0));
             total
         });
@@ -79,7 +84,8 @@ impl Style {
             hoarding: [20, 5, 10, 50][aliasing / 4 % 4],
             linking: [50, 20, 70, 90][linking % 4],
             reuses_names: dialect != Dialect::Common && variables & 4 != 0,
-            region_types: [&[Rc, Rc, Gc, Arena][..], &[Rc], &[Rc, Gc], &[Rc, Gc, Gc, Arena]][regions % 4],
+            region_types: [&[Rc, Rc, Gc, Arena][..], &[Rc], &[Rc, Gc], &[Rc, Gc, Gc, Arena]]
+                [regions % 4],
             declarations: Dice::new(declarations as u64),
         }
     }

@@ -131,7 +131,8 @@ impl Builder<'_> {
         let total = self.style.cumulative_weights[ACTIONS.len() - 1];
         let mut ticket = ((gene & 0xfff) as usize * total) >> 12;
         for _ in 0..4 {
-            let action = &ACTIONS[self.style.cumulative_weights.partition_point(|&sum| sum <= ticket)];
+            let action =
+                &ACTIONS[self.style.cumulative_weights.partition_point(|&sum| sum <= ticket)];
             if (action.precondition)(self) && (action.emitter)(self).is_some() {
                 break;
             }

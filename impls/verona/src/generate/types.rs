@@ -11,8 +11,13 @@ pub const NODE: Symbol = Symbol::short("Node");
 /// The supertype of `Any`. No value has it, since supertypes are not transitive.
 pub const TOP: Symbol = Symbol::short("Top");
 /// The types that can be allocated. The first has no fields, and the second has only `f`.
-pub const CLASSES: [Symbol; 5] =
-    [Symbol::short("Leaf"), Symbol::short("A"), Symbol::short("B"), Symbol::short("C"), Symbol::short("D")];
+pub const CLASSES: [Symbol; 5] = [
+    Symbol::short("Leaf"),
+    Symbol::short("A"),
+    Symbol::short("B"),
+    Symbol::short("C"),
+    Symbol::short("D"),
+];
 pub const FIELDS: [Symbol; 3] = [Symbol::short("f"), Symbol::short("g"), Symbol::short("h")];
 /// The primitive types that list `Any` as a supertype.
 pub const COMMON_PRIMITIVES: [PrimitiveType; 4] =
@@ -34,13 +39,18 @@ pub enum Slot {
 }
 
 impl Slot {
-    pub const ALL: [Self; 7] = [Self::Any, Self::Wide, Self::Wider, Self::Flag, Self::Link, Self::Pointer, Self::Outcome];
+    pub const ALL: [Self; 7] =
+        [Self::Any, Self::Wide, Self::Wider, Self::Flag, Self::Link, Self::Pointer, Self::Outcome];
 
     pub const fn types(self) -> TypeSet {
         match self {
             Self::Any => TypeSet::ANY,
-            Self::Wide => TypeSet::ANY.or(TypeSet::reference(Self::Any)).or(TypeSet::cown(Self::Any)),
-            Self::Wider => Self::Wide.types().or(TypeSet::reference(Self::Wide)).or(TypeSet::cown(Self::Wide)),
+            Self::Wide => {
+                TypeSet::ANY.or(TypeSet::reference(Self::Any)).or(TypeSet::cown(Self::Any))
+            }
+            Self::Wider => {
+                Self::Wide.types().or(TypeSet::reference(Self::Wide)).or(TypeSet::cown(Self::Wide))
+            }
             Self::Flag => TypeSet::primitive(PrimitiveType::Bool),
             Self::Link => TypeSet::NODE.or(TypeSet::primitive(PrimitiveType::None)),
             Self::Pointer => TypeSet::reference(Self::Any),
@@ -104,7 +114,9 @@ impl TypeSet {
     fn with_subtypes(self) -> Self {
         if self.0 & Self::ANY.0 != 0 {
             let objects = self.or(Self::NODE).or(Self::NODES).or(Self::class(0));
-            COMMON_PRIMITIVES.into_iter().fold(objects, |set, primitive| set.or(Self::primitive(primitive)))
+            COMMON_PRIMITIVES
+                .into_iter()
+                .fold(objects, |set, primitive| set.or(Self::primitive(primitive)))
         } else if self.0 & Self::NODE.0 != 0 {
             self.or(Self::NODES)
         } else {

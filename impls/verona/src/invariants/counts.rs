@@ -32,7 +32,8 @@ pub fn recount(graph: &Graph, tallies: &mut Vec<Tally>) {
     }
     for claim in &graph.claims {
         let tally = &mut tallies[claim.cown as usize];
-        let is_first = u32::from(tally.last_claimant.replace(claim.claimant) != Some(claim.claimant));
+        let is_first =
+            u32::from(tally.last_claimant.replace(claim.claimant) != Some(claim.claimant));
         tally.count += is_first;
         match graph.of(claim.claimant).kind {
             Kind::Behavior => tally.waiting += is_first,
@@ -46,35 +47,53 @@ pub fn recount(graph: &Graph, tallies: &mut Vec<Tally>) {
 pub fn compare(graph: &Graph, tallies: &[Tally], findings: &mut Findings<'_>) {
     for (node, (facts, tally)) in (0..).zip(graph.facts.iter().zip(tallies)) {
         if facts.finalized > 1 {
-            findings.add(Violation::FINALIZED_TWICE, |name| format!("the finalizer of {} has run {} times", name(node), facts.finalized));
+            findings.add(Violation::FINALIZED_TWICE, |name| {
+                format!("the finalizer of {} has run {} times", name(node), facts.finalized)
+            });
         }
-        let Some(stored) = facts.count.filter(|&stored| stored != i64::from(tally.count)) else { continue };
+        let Some(stored) = facts.count.filter(|&stored| stored != i64::from(tally.count)) else {
+            continue;
+        };
         let (invariant, label) = match facts.kind {
             Kind::Region => (STACK_RC, "stack_rc"),
             Kind::Cown => (COWN_RC, "rc"),
             _ => (OBJECT_RC, "rc"),
         };
-        findings.add(invariant, |name| format!("{}: {label} is {stored}, and counting gives {}", name(node), tally.count));
+        findings.add(invariant, |name| {
+            format!("{}: {label} is {stored}, and counting gives {}", name(node), tally.count)
+        });
     }
 }
 
 /// A cown knows who runs on it and who waits for it, and a writer has it alone.
 pub fn access(graph: &Graph, tallies: &[Tally], findings: &mut Findings<'_>) {
     for &cown in &graph.cowns {
-        let (facts, Tally { readers, writers, waiting, .. }) = (graph.of(cown), tallies[cown as usize]);
+        let (facts, Tally { readers, writers, waiting, .. }) =
+            (graph.of(cown), tallies[cown as usize]);
         let stored = (facts.readers, facts.writers, facts.queued);
         if stored != (readers.into(), writers.into(), waiting) {
             findings.add(COWN_ACCESS, |name| {
-                format!("{}: readers, writers and queue length are {stored:?}, and counting gives {:?}", name(cown), (readers, writers, waiting))
+                format!(
+                    "{}: readers, writers and queue length are {stored:?}, and counting gives {:?}",
+                    name(cown),
+                    (readers, writers, waiting)
+                )
             });
         } else if writers > 0 && readers + writers > 1 {
-            findings.add(COWN_ACCESS, |name| format!("{} has a writer, and {} threads in all", name(cown), readers + writers));
+            findings.add(COWN_ACCESS, |name| {
+                format!("{} has a writer, and {} threads in all", name(cown), readers + writers)
+            });
         }
     }
 }
 
 /// A region is readonly just while the cown that owns its tree has a reader.
-pub fn readonly(graph: &Graph, tallies: &[Tally], standings: &[Standing], findings: &mut Findings<'_>) {
+pub fn readonly(
+    graph: &Graph,
+    tallies: &[Tally],
+    standings: &[Standing],
+    findings: &mut Findings<'_>,
+) {
     for &region in &graph.regions {
         let is_read = match standings[region as usize] {
             Standing::Known { owner: Owner::Cown(cown), .. } => tallies[cown as usize].readers > 0,
@@ -82,7 +101,11 @@ pub fn readonly(graph: &Graph, tallies: &[Tally], standings: &[Standing], findin
             _ => false,
         };
         if graph.of(region).readonly != is_read {
-            let problem = if is_read { "has a reader and is not readonly" } else { "is readonly and has no reader" };
+            let problem = if is_read {
+                "has a reader and is not readonly"
+            } else {
+                "is readonly and has no reader"
+            };
             findings.add(READONLY, |name| format!("{} {problem}", name(region)));
         }
     }
@@ -109,7 +132,9 @@ pub fn leaks(graph: &Graph, tallies: &[Tally], held: &mut Vec<bool>, findings: &
             _ => true,
         };
         if !is_kept {
-            findings.add(Violation::LEAK, |name| format!("{} is left at the end, and nothing holds it", name(node)));
+            findings.add(Violation::LEAK, |name| {
+                format!("{} is left at the end, and nothing holds it", name(node))
+            });
         }
     }
 }

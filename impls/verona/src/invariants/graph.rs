@@ -113,7 +113,9 @@ impl Graph {
         self.facts.resize(state.node_count(), Facts::default());
         self.holds.clear();
         self.claims.clear();
-        for list in [&mut self.frames, &mut self.regions, &mut self.cowns, &mut self.cown_references] {
+        for list in
+            [&mut self.frames, &mut self.regions, &mut self.cowns, &mut self.cown_references]
+        {
             list.clear();
         }
         (self.running, self.waiting, self.dying, self.in_finalizer) = (0, 0, 0, false);
@@ -129,7 +131,9 @@ impl Graph {
         let mut depth = 0;
         for entry in node.entries() {
             match (entry.key, entry.value) {
-                (_, Value::Node(target)) if entry.is_slot => self.read_hold(index, state.at(target)),
+                (_, Value::Node(target)) if entry.is_slot => {
+                    self.read_hold(index, state.at(target))
+                }
                 _ if entry.is_slot => {}
                 (key::LOCATION | key::PARENT, value) => facts.owner = owner(state, value),
                 (key::RC | key::STACK_RC, Value::Int(count)) => facts.count = Some(count),
@@ -140,9 +144,15 @@ impl Graph {
                 (key::FINALIZER, _) => self.in_finalizer = true,
                 (key::QUEUE, _) => facts.queued += 1,
                 (key::CONTENT, Value::Node(target)) => self.read_hold(index, state.at(target)),
-                (key::PRE_FINAL | key::POST_FINAL | key::PRE_FINAL_R | key::POST_FINAL_R, _) => self.dying += 1,
+                (key::PRE_FINAL | key::POST_FINAL | key::PRE_FINAL_R | key::POST_FINAL_R, _) => {
+                    self.dying += 1
+                }
                 (key::READ | key::WRITE | key::RESULT, Value::Node(cown)) => {
-                    self.claims.push(Claim { claimant: index, cown: cown as u32, writes: entry.key != key::READ });
+                    self.claims.push(Claim {
+                        claimant: index,
+                        cown: cown as u32,
+                        writes: entry.key != key::READ,
+                    });
                 }
                 (key::STACK, Value::Node(frame)) => {
                     self.facts[frame].stack_place = Some((index, depth));
@@ -167,10 +177,15 @@ impl Graph {
     #[inline]
     fn read_hold(&mut self, holder: u32, value: Node<'_>) {
         let by_reference = value.kind() == kind::REF;
-        let Some(target) = (if by_reference { value.edge(key::TARGET) } else { Some(value) }) else { return };
+        let Some(target) = (if by_reference { value.edge(key::TARGET) } else { Some(value) })
+        else {
+            return;
+        };
         match target.kind() {
             kind::COWN if by_reference => self.cown_references.push(holder),
-            kind::OBJECT | kind::COWN => self.holds.push(Hold { holder, target: target.index() as u32, by_reference }),
+            kind::OBJECT | kind::COWN => {
+                self.holds.push(Hold { holder, target: target.index() as u32, by_reference })
+            }
             _ => {}
         }
     }

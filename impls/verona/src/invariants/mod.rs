@@ -62,9 +62,16 @@ struct Findings<'a> {
 impl Findings<'_> {
     /// `describe` is handed a function that names nodes.
     #[cold]
-    fn add(&mut self, invariant: &'static str, describe: impl FnOnce(&dyn Fn(u32) -> String) -> String) {
+    fn add(
+        &mut self,
+        invariant: &'static str,
+        describe: impl FnOnce(&dyn Fn(u32) -> String) -> String,
+    ) {
         if self.broken.iter().all(|violation| violation.invariant != invariant) {
-            self.broken.push(Violation::new(invariant, describe(&|node| self.state.at(node as usize).name())));
+            self.broken.push(Violation::new(
+                invariant,
+                describe(&|node| self.state.at(node as usize).name()),
+            ));
         }
     }
 }
@@ -72,14 +79,18 @@ impl Findings<'_> {
 fn dangling(findings: &mut Findings<'_>) {
     for node in findings.state.nodes() {
         if let Some(entry) = node.entries().find(|entry| entry.value == Value::Dangling) {
-            return findings.add(Violation::DANGLING, |_| format!("{}: `{}` points at something that is gone", node.name(), entry.key));
+            return findings.add(Violation::DANGLING, |_| {
+                format!("{}: `{}` points at something that is gone", node.name(), entry.key)
+            });
         }
     }
 }
 
 /// Whether every thread had the chance to clean up.
 fn ran_to_completion(ending: Option<&Ending>) -> bool {
-    let is_blocked = |outcome: &Outcome| matches!(outcome.error.as_deref(), Some(Outcome::STUCK | Outcome::DEADLOCK));
+    let is_blocked = |outcome: &Outcome| {
+        matches!(outcome.error.as_deref(), Some(Outcome::STUCK | Outcome::DEADLOCK))
+    };
     matches!(ending, Some(Ending::Done(outcome)) if !is_blocked(outcome))
 }
 
@@ -93,10 +104,17 @@ impl Invariants<Program> for Checker {
         }
         self.graph.read(seen.state);
         let graph = &self.graph;
-        self.region_depth = wellformed::region_tree(graph, &mut self.standings, &mut self.pending, findings);
+        self.region_depth =
+            wellformed::region_tree(graph, &mut self.standings, &mut self.pending, findings);
         wellformed::fields(graph, findings);
         wellformed::ownership(graph, self.as_written.regionunique, &mut self.entrances, findings);
-        wellformed::race_freedom(graph, self.as_written.racefree, &mut self.reach, &mut self.pending, findings);
+        wellformed::race_freedom(
+            graph,
+            self.as_written.racefree,
+            &mut self.reach,
+            &mut self.pending,
+            findings,
+        );
         counts::recount(graph, &mut self.tallies);
         counts::access(graph, &self.tallies, findings);
         counts::readonly(graph, &self.tallies, &self.standings, findings);
@@ -115,7 +133,8 @@ impl Invariants<Program> for Checker {
             readonly |= facts.readonly;
             highest = highest.max(tally.count);
         }
-        let bucket = |amount: u32, limits: &[u32]| limits.partition_point(|&limit| limit <= amount) as u64;
+        let bucket =
+            |amount: u32, limits: &[u32]| limits.partition_point(|&limit| limit <= amount) as u64;
         let parts = [
             bucket(self.region_depth, &[2, 3, 5]),
             bucket(highest, &[8, 64]),

@@ -1,7 +1,10 @@
 //! The `wf_` predicates. Those that speak of reachability hold just when they hold of every edge.
 
 use super::graph::{Graph, Kind, Owner};
-use super::{Findings, WF_COWNVALUE, WF_IMMUTABLE, WF_RACEFREE, WF_REGIONTREE, WF_REGIONUNIQUE, WF_STACKLOCAL};
+use super::{
+    Findings, WF_COWNVALUE, WF_IMMUTABLE, WF_RACEFREE, WF_REGIONTREE, WF_REGIONUNIQUE,
+    WF_STACKLOCAL,
+};
 
 /// `wf_immutable` and `wf_stacklocal`.
 pub fn fields(graph: &Graph, findings: &mut Findings<'_>) {
@@ -12,20 +15,30 @@ pub fn fields(graph: &Graph, findings: &mut Findings<'_>) {
         }
         if holder.owner == Owner::None && target.owner != Owner::None {
             findings.add(WF_IMMUTABLE, |name| {
-                format!("{} is immutable and points at {}, which is not", name(hold.holder), name(hold.target))
+                format!(
+                    "{} is immutable and points at {}, which is not",
+                    name(hold.holder),
+                    name(hold.target)
+                )
             });
         }
         if let Owner::Frame(home) = target.owner {
             let outlived = match (holder.owner, graph.of(home).stack_place) {
                 (Owner::Frame(frame), _) if frame == home => true,
-                (Owner::Frame(frame), Some((thread, depth))) => {
-                    graph.of(frame).stack_place.is_some_and(|place| place.0 == thread && place.1 >= depth)
-                }
+                (Owner::Frame(frame), Some((thread, depth))) => graph
+                    .of(frame)
+                    .stack_place
+                    .is_some_and(|place| place.0 == thread && place.1 >= depth),
                 _ => false,
             };
             if !outlived {
                 findings.add(WF_STACKLOCAL, |name| {
-                    format!("{} lives in {}, and {} may outlive it", name(hold.target), name(home), name(hold.holder))
+                    format!(
+                        "{} lives in {}, and {} may outlive it",
+                        name(hold.target),
+                        name(home),
+                        name(hold.holder)
+                    )
                 });
             }
         }
@@ -42,7 +55,12 @@ pub struct Entrances {
 
 /// `wf_regionunique` and `wf_cownvalue`, and the same of behaviours. As `literal`ly written, the
 /// first counts objects rather than fields, and does not see references.
-pub fn ownership(graph: &Graph, literal: bool, entrances: &mut Vec<Entrances>, findings: &mut Findings<'_>) {
+pub fn ownership(
+    graph: &Graph,
+    literal: bool,
+    entrances: &mut Vec<Entrances>,
+    findings: &mut Findings<'_>,
+) {
     entrances.clear();
     entrances.resize(graph.facts.len(), Entrances::default());
     for hold in &graph.holds {
@@ -58,7 +76,8 @@ pub fn ownership(graph: &Graph, literal: bool, entrances: &mut Vec<Entrances>, f
             Owner::Region(region) => {
                 let entrances = &mut entrances[region as usize];
                 if holder.kind == Kind::Object {
-                    entrances.from_regions += u32::from(!literal || entrances.last_holder != Some(hold.holder));
+                    entrances.from_regions +=
+                        u32::from(!literal || entrances.last_holder != Some(hold.holder));
                     entrances.last_holder = Some(hold.holder);
                 }
                 entrances.from_parent |= graph.of(region).owner == claimant;
@@ -68,25 +87,41 @@ pub fn ownership(graph: &Graph, literal: bool, entrances: &mut Vec<Entrances>, f
         };
         if !is_owned {
             findings.add(invariant, |name| {
-                format!("{} points at {}, but is not in the parent of its region", name(hold.holder), name(hold.target))
+                format!(
+                    "{} points at {}, but is not in the parent of its region",
+                    name(hold.holder),
+                    name(hold.target)
+                )
             });
         }
     }
-    for &holder in graph.cown_references.iter().filter(|&&holder| graph.of(holder).kind == Kind::Cown) {
+    for &holder in
+        graph.cown_references.iter().filter(|&&holder| graph.of(holder).kind == Kind::Cown)
+    {
         findings.add(WF_COWNVALUE, |name| format!("{} holds a reference to a cown", name(holder)));
     }
     for &region in &graph.regions {
         let Entrances { from_regions, from_parent, .. } = entrances[region as usize];
         if from_regions > 1 {
-            findings.add(WF_REGIONUNIQUE, |name| format!("{from_regions} fields of other regions point into {}", name(region)));
+            findings.add(WF_REGIONUNIQUE, |name| {
+                format!("{from_regions} fields of other regions point into {}", name(region))
+            });
         }
         let (parent, invariant) = match graph.of(region).owner {
             Owner::Region(parent) => (parent, WF_REGIONUNIQUE),
-            Owner::Cown(parent) | Owner::Behavior(parent) | Owner::Frame(parent) => (parent, super::REGION_OWNER),
+            Owner::Cown(parent) | Owner::Behavior(parent) | Owner::Frame(parent) => {
+                (parent, super::REGION_OWNER)
+            }
             Owner::None | Owner::Lost => continue,
         };
         if !from_parent {
-            findings.add(invariant, |name| format!("the parent of {} is {}, which does not hold it", name(region), name(parent)));
+            findings.add(invariant, |name| {
+                format!(
+                    "the parent of {} is {}, which does not hold it",
+                    name(region),
+                    name(parent)
+                )
+            });
         }
     }
 }
@@ -97,11 +132,19 @@ pub enum Standing {
     Unvisited,
     OnPath,
     /// `owner` is the parent of the tree's root.
-    Known { depth: u32, owner: Owner },
+    Known {
+        depth: u32,
+        owner: Owner,
+    },
 }
 
 /// `wf_regiontree`. Gives each region its standing, and returns the depth of the deepest.
-pub fn region_tree(graph: &Graph, standings: &mut Vec<Standing>, path: &mut Vec<u32>, findings: &mut Findings<'_>) -> u32 {
+pub fn region_tree(
+    graph: &Graph,
+    standings: &mut Vec<Standing>,
+    path: &mut Vec<u32>,
+    findings: &mut Findings<'_>,
+) -> u32 {
     standings.clear();
     standings.resize(graph.facts.len(), Standing::Unvisited);
     let mut deepest = 0;
@@ -112,7 +155,8 @@ pub fn region_tree(graph: &Graph, standings: &mut Vec<Standing>, path: &mut Vec<
             match standings[region as usize] {
                 Standing::Known { depth, owner } => break (depth, owner),
                 Standing::OnPath => {
-                    findings.add(WF_REGIONTREE, |name| format!("{} is its own ancestor", name(region)));
+                    findings
+                        .add(WF_REGIONTREE, |name| format!("{} is its own ancestor", name(region)));
                     break (0, Owner::Lost);
                 }
                 Standing::Unvisited => {
@@ -141,7 +185,13 @@ pub enum Reach {
 
 /// `wf_racefree`. As `literal`ly written it does not exempt readonly regions. Each object is
 /// visited at most twice: when the first thread reaches it, and when the second does.
-pub fn race_freedom(graph: &Graph, literal: bool, reach: &mut Vec<Reach>, pending: &mut Vec<u32>, findings: &mut Findings<'_>) {
+pub fn race_freedom(
+    graph: &Graph,
+    literal: bool,
+    reach: &mut Vec<Reach>,
+    pending: &mut Vec<u32>,
+    findings: &mut Findings<'_>,
+) {
     if graph.running < 2 {
         return;
     }
@@ -159,7 +209,12 @@ pub fn race_freedom(graph: &Graph, literal: bool, reach: &mut Vec<Reach>, pendin
                     Reach::Thread(other) if other != thread => {
                         if facts.owner != Owner::None && (literal || !graph.is_readonly(object)) {
                             findings.add(WF_RACEFREE, |name| {
-                                format!("{} and {} both reach {}", name(other), name(thread), name(object))
+                                format!(
+                                    "{} and {} both reach {}",
+                                    name(other),
+                                    name(thread),
+                                    name(object)
+                                )
                             });
                         }
                         Reach::Several

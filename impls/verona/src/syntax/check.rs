@@ -16,8 +16,14 @@ pub fn check(program: &Program, revision: Revision) -> Checked {
     let checker = Checker {
         revision,
         types: distinct("type", program.types.iter().map(|desc| (desc.name, desc.position)))?,
-        globals: distinct("global", program.globals.iter().map(|global| (global.name, global.position)))?,
-        functions: distinct("function", program.functions.iter().map(|function| (function.name, function.position)))?,
+        globals: distinct(
+            "global",
+            program.globals.iter().map(|global| (global.name, global.position)),
+        )?,
+        functions: distinct(
+            "function",
+            program.functions.iter().map(|function| (function.name, function.position)),
+        )?,
     };
     program.types.iter().try_for_each(|desc| checker.type_desc(desc))?;
     for global in &program.globals {
@@ -26,12 +32,17 @@ pub fn check(program: &Program, revision: Revision) -> Checked {
     program.functions.iter().try_for_each(|function| checker.function(function))?;
     match program.function(MAIN) {
         None => reject(Position { line: 1, column: 1 }, "there is no function `main`"),
-        Some(main) if !main.params.is_empty() => reject(main.position, "`main` takes no parameters"),
+        Some(main) if !main.params.is_empty() => {
+            reject(main.position, "`main` takes no parameters")
+        }
         Some(_) => Ok(()),
     }
 }
 
-fn distinct(what: &str, names: impl Iterator<Item = (Symbol, Position)>) -> Checked<FxHashSet<Symbol>> {
+fn distinct(
+    what: &str,
+    names: impl Iterator<Item = (Symbol, Position)>,
+) -> Checked<FxHashSet<Symbol>> {
     let mut seen = FxHashSet::default();
     for (name, position) in names {
         if !seen.insert(name) {
@@ -49,7 +60,11 @@ fn distinct_keys<T>(what: &str, pairs: &[(Symbol, T)], position: Position) -> Ch
 }
 
 fn declared(what: &str, names: &FxHashSet<Symbol>, name: Symbol, position: Position) -> Checked {
-    if names.contains(&name) { Ok(()) } else { reject(position, format!("unknown {what} `{name}`")) }
+    if names.contains(&name) {
+        Ok(())
+    } else {
+        reject(position, format!("unknown {what} `{name}`"))
+    }
 }
 
 fn has_condition(declared: &Type) -> bool {
@@ -89,7 +104,9 @@ impl Scope {
     fn undo(&mut self, length: usize) -> FxHashMap<Symbol, Binding> {
         let mut changes = FxHashMap::default();
         for (name, before) in self.log.drain(length..).rev() {
-            changes.entry(name).or_insert(self.bindings.insert(name, before).unwrap_or(Binding::Never));
+            changes
+                .entry(name)
+                .or_insert(self.bindings.insert(name, before).unwrap_or(Binding::Never));
         }
         changes
     }
@@ -100,10 +117,12 @@ impl Scope {
             (Binding::Bound, true) | (Binding::Never | Binding::Consumed { .. }, false) => None,
             (Binding::Bound, false) => Some(format!("`{name}` is already bound")),
             (Binding::Never, true) => Some(format!("`{name}` is not bound")),
-            (Binding::Consumed { line }, true) => Some(format!("`{name}` was consumed on line {line}")),
-            (Binding::OnSomePaths { line }, _) => {
-                Some(format!("`{name}` is bound on only some paths through the `cond` on line {line}"))
+            (Binding::Consumed { line }, true) => {
+                Some(format!("`{name}` was consumed on line {line}"))
             }
+            (Binding::OnSomePaths { line }, _) => Some(format!(
+                "`{name}` is bound on only some paths through the `cond` on line {line}"
+            )),
         }
     }
 }
@@ -135,7 +154,9 @@ impl Checker {
         let (construct, inner) = match used {
             Type::Primitive(primitive) => return self.primitive(*primitive, position),
             Type::Named(name) => return declared("type", &self.types, *name, position),
-            Type::Ref(inner) if !matches!(**inner, Type::Ref(_)) => return self.type_use(inner, position),
+            Type::Ref(inner) if !matches!(**inner, Type::Ref(_)) => {
+                return self.type_use(inner, position);
+            }
             Type::Ref(inner) => ("`Ref Ref`", inner),
             Type::Cown(inner) => ("`Cown`", inner),
             Type::Raise(inner) => ("`Raise`", inner),
@@ -161,34 +182,56 @@ impl Checker {
         if let Some(primitive) = PrimitiveType::named(desc.name) {
             self.primitive(primitive, position)?;
             if !desc.fields.is_empty() {
-                return reject(position, format!("the primitive type `{}` cannot have fields", desc.name));
+                return reject(
+                    position,
+                    format!("the primitive type `{}` cannot have fields", desc.name),
+                );
             }
         }
         distinct("supertype", desc.supertypes.iter().map(|name| (*name, position)))?;
         distinct_keys("field", &desc.fields, position)?;
         distinct_keys("method", &desc.methods, position)?;
-        desc.supertypes.iter().try_for_each(|name| self.object_type(*name, "a supertype", position))?;
+        desc.supertypes
+            .iter()
+            .try_for_each(|name| self.object_type(*name, "a supertype", position))?;
         for (name, field_type) in &desc.fields {
             self.type_use(field_type, position)?;
             if has_condition(field_type) {
-                return reject(position, format!("the field `{name}` has a `Raise` or `Throw` type (wf_fieldtypes)"));
+                return reject(
+                    position,
+                    format!("the field `{name}` has a `Raise` or `Throw` type (wf_fieldtypes)"),
+                );
             }
         }
-        desc.methods.iter().try_for_each(|(_, function)| declared("function", &self.functions, *function, position))
+        desc.methods.iter().try_for_each(|(_, function)| {
+            declared("function", &self.functions, *function, position)
+        })
     }
 
     fn function(&self, function: &Function) -> Checked {
         let position = function.position;
         distinct_keys("parameter", &function.params, position)?;
-        function.params.iter().try_for_each(|(_, param_type)| self.type_use(param_type, position))?;
+        function
+            .params
+            .iter()
+            .try_for_each(|(_, param_type)| self.type_use(param_type, position))?;
         self.type_use(&function.result, position)?;
         self.body(&function.body, function.params.iter().map(|(name, _)| *name), position)
     }
 
-    fn body(&self, body: &Block, bound: impl Iterator<Item = Symbol>, position: Position) -> Checked {
+    fn body(
+        &self,
+        body: &Block,
+        bound: impl Iterator<Item = Symbol>,
+        position: Position,
+    ) -> Checked {
         let mut scope = Scope::default();
         bound.for_each(|name| scope.set(name, Binding::Bound));
-        if self.block(body, &mut scope)? { reject(position, "this body can end without `return`") } else { Ok(()) }
+        if self.block(body, &mut scope)? {
+            reject(position, "this body can end without `return`")
+        } else {
+            Ok(())
+        }
     }
 
     /// Returns whether control can reach the end of the block.
@@ -218,11 +261,15 @@ impl Checker {
         if let Some(complaint) = complaint {
             return reject(position, complaint);
         }
-        consumed.into_iter().for_each(|name| scope.set(name, Binding::Consumed { line: position.line }));
+        consumed
+            .into_iter()
+            .for_each(|name| scope.set(name, Binding::Consumed { line: position.line }));
         match &statement.kind {
             StatementKind::Bind(x, _) => scope.set(*x, Binding::Bound),
             StatementKind::Return(_) => return Ok(false),
-            StatementKind::Cond(_, then, otherwise) => return self.branches([then, otherwise], scope, position.line),
+            StatementKind::Cond(_, then, otherwise) => {
+                return self.branches([then, otherwise], scope, position.line);
+            }
             StatementKind::Reraise(_) => self.only_in(Revision::April08, "`reraise`", position)?,
             StatementKind::Rethrow(_) => self.only_in(Revision::April08, "`rethrow`", position)?,
             StatementKind::Drop(_) | StatementKind::SetCondition(_) => {}
@@ -240,7 +287,8 @@ impl Checker {
         }
         let (Some(first), Some(last)) = (endings.first(), endings.last()) else { return Ok(false) };
         for &name in first.keys().chain(last.keys().filter(|name| !first.contains_key(name))) {
-            let [left, right] = [first, last].map(|changes| changes.get(&name).copied().unwrap_or(scope.get(name)));
+            let [left, right] =
+                [first, last].map(|changes| changes.get(&name).copied().unwrap_or(scope.get(name)));
             let is_free = |binding| matches!(binding, Binding::Never | Binding::Consumed { .. });
             let agree = left == right || (is_free(left) && is_free(right));
             scope.set(name, if agree { left } else { Binding::OnSomePaths { line } });
@@ -260,7 +308,9 @@ impl Checker {
                 distinct_keys("field", fields, position)
             }
             Expression::TypeTest(tested, _) => self.type_use(tested, position),
-            Expression::CallStatic { function, .. } => declared("function", &self.functions, *function, position),
+            Expression::CallStatic { function, .. } => {
+                declared("function", &self.functions, *function, position)
+            }
             Expression::CallDynamic { method, arguments } if arguments.is_empty() => {
                 reject(position, format!("the call of the method `{method}` has no receiver"))
             }

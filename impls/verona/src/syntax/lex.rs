@@ -41,7 +41,9 @@ impl<'a> Lexer<'a> {
         let token = match self.rest.chars().next() {
             None => Token::End,
             Some('a'..='z' | 'A'..='Z' | '_') => Token::Word(self.take_while(in_word)),
-            Some('0'..='9' | '-') => Token::Number(self.take_while(|byte| in_word(byte) || b".-".contains(&byte))),
+            Some('0'..='9' | '-') => {
+                Token::Number(self.take_while(|byte| in_word(byte) || b".-".contains(&byte)))
+            }
             Some(mark @ ('(' | ')' | '{' | '}' | ':' | ';' | ',' | '=' | '|' | '.')) => {
                 self.take(1);
                 Token::Mark(mark)

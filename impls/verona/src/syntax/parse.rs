@@ -113,19 +113,29 @@ impl<'a> Parser<'a> {
     fn type_name(&mut self) -> Parsed<Symbol> {
         match self.token {
             Token::Word("None") => self.name("a type"),
-            Token::Word(word @ ("Ref" | "Cown" | "Raise" | "Throw" | "type" | "func" | "global")) => {
-                reject(self.position, format!("`{word}` is reserved, and cannot be the name of a type"))
-            }
+            Token::Word(
+                word @ ("Ref" | "Cown" | "Raise" | "Throw" | "type" | "func" | "global"),
+            ) => reject(
+                self.position,
+                format!("`{word}` is reserved, and cannot be the name of a type"),
+            ),
             _ => self.unreserved("the name of a type"),
         }
     }
 
     fn type_desc(&mut self, position: Position) -> Parsed<TypeDesc> {
         let name = self.type_name()?;
-        let mut desc = TypeDesc { name, supertypes: Vec::new(), fields: Vec::new(), methods: Vec::new(), position };
+        let mut desc = TypeDesc {
+            name,
+            supertypes: Vec::new(),
+            fields: Vec::new(),
+            methods: Vec::new(),
+            position,
+        };
         if self.eat_mark(':')? {
             desc.supertypes.push(self.type_name()?);
-            while matches!(self.token, Token::Word(word) if !matches!(word, "type" | "func" | "global")) {
+            while matches!(self.token, Token::Word(word) if !matches!(word, "type" | "func" | "global"))
+            {
                 desc.supertypes.push(self.type_name()?);
             }
         }
@@ -196,7 +206,9 @@ impl<'a> Parser<'a> {
     fn literal(&mut self) -> Parsed<Option<Primitive>> {
         let literal = match self.token {
             Token::Word(word) => word_literal(word),
-            Token::Number(text) => Some(number(text).or_else(|message| reject(self.position, message))?),
+            Token::Number(text) => {
+                Some(number(text).or_else(|message| reject(self.position, message))?)
+            }
             _ => None,
         };
         if literal.is_some() {
@@ -222,21 +234,35 @@ impl<'a> Parser<'a> {
         Ok(match self.word("a statement or `}`")? {
             "bind" => StatementKind::Bind(self.variable()?, self.expression(depth)?),
             "drop" => StatementKind::Drop(self.variable()?),
-            "cond" => StatementKind::Cond(self.variable()?, self.block(depth + 1)?, self.block(depth + 1)?),
+            "cond" => StatementKind::Cond(
+                self.variable()?,
+                self.block(depth + 1)?,
+                self.block(depth + 1)?,
+            ),
             "return" => StatementKind::Return(self.variable()?),
             "reraise" => StatementKind::Reraise(self.variable()?),
             "rethrow" => StatementKind::Rethrow(self.variable()?),
             word => {
                 let spells = |condition: &Condition| {
-                    [Revision::March31, Revision::April08].iter().any(|&revision| condition.keyword(revision) == word)
+                    [Revision::March31, Revision::April08]
+                        .iter()
+                        .any(|&revision| condition.keyword(revision) == word)
                 };
-                let Some(condition) = [Condition::Return, Condition::Raise, Condition::Throw].into_iter().find(spells)
+                let Some(condition) = [Condition::Return, Condition::Raise, Condition::Throw]
+                    .into_iter()
+                    .find(spells)
                 else {
-                    return reject(position, format!("expected a statement or `}}`, found `{word}`"));
+                    return reject(
+                        position,
+                        format!("expected a statement or `}}`, found `{word}`"),
+                    );
                 };
                 let keyword = condition.keyword(self.revision);
                 if keyword != word {
-                    return reject(position, format!("revision {} writes `{word}` as `{keyword}`", self.revision));
+                    return reject(
+                        position,
+                        format!("revision {} writes `{word}` as `{keyword}`", self.revision),
+                    );
                 }
                 StatementKind::SetCondition(condition)
             }
@@ -260,10 +286,14 @@ impl<'a> Parser<'a> {
             "load" => Expression::Load(self.variable()?),
             "store" => Expression::Store { reference: self.variable()?, value: self.variable()? },
             "typetest" => Expression::TypeTest(self.union(0)?, self.variable()?),
-            "call" if self.eat_mark('.')? => {
-                Expression::CallDynamic { method: self.name("a method")?, arguments: self.variables()? }
-            }
-            "call" => Expression::CallStatic { function: self.name("a function")?, arguments: self.variables()? },
+            "call" if self.eat_mark('.')? => Expression::CallDynamic {
+                method: self.name("a method")?,
+                arguments: self.variables()?,
+            },
+            "call" => Expression::CallStatic {
+                function: self.name("a function")?,
+                arguments: self.variables()?,
+            },
             "merge" => Expression::Merge { into: self.variable()?, from: self.variable()? },
             "freeze" => Expression::Freeze(self.variable()?),
             "extract" => Expression::Extract(self.variable()?),
@@ -325,7 +355,8 @@ fn word_literal(word: &str) -> Option<Primitive> {
 
 fn number(text: &str) -> Result<Primitive, String> {
     use PrimitiveType::{F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
-    let (digits, suffix) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let (digits, suffix) =
+        text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
     let numeric = match suffix {
         "" if digits.contains('.') => Some(F64),
         "" => Some(I64),

@@ -60,7 +60,9 @@ impl Display for Program {
             writeln!(out, "revision {}", self.revision)?;
         }
         self.types.iter().try_for_each(|desc| writeln!(out, "{desc}"))?;
-        self.globals.iter().try_for_each(|global| writeln!(out, "global {} = {}", global.name, global.value))?;
+        self.globals
+            .iter()
+            .try_for_each(|global| writeln!(out, "global {} = {}", global.name, global.value))?;
         for (index, function) in self.functions.iter().enumerate() {
             if index > 0 || has_header || !self.types.is_empty() || !self.globals.is_empty() {
                 writeln!(out)?;
@@ -123,7 +125,9 @@ impl Display for Primitive {
             Self::Bool(value) => write!(out, "{value}"),
             Self::Error(error) => out.write_str(error.text()),
             Self::Number(I64, bits) => write!(out, "{}", bits.cast_signed()),
-            Self::Number(signed @ (I8 | I16 | I32), bits) => write!(out, "{}{}", bits.cast_signed(), signed.text()),
+            Self::Number(signed @ (I8 | I16 | I32), bits) => {
+                write!(out, "{}{}", bits.cast_signed(), signed.text())
+            }
             Self::Number(F32, bits) => write!(out, "{}f32", f64::from_bits(bits) as f32),
             Self::Number(F64, bits) => {
                 let value = f64::from_bits(bits);
@@ -143,7 +147,12 @@ impl Display for Spaced<'_> {
     }
 }
 
-fn write_block(out: &mut Formatter<'_>, block: &Block, revision: Revision, depth: usize) -> fmt::Result {
+fn write_block(
+    out: &mut Formatter<'_>,
+    block: &Block,
+    revision: Revision,
+    depth: usize,
+) -> fmt::Result {
     writeln!(out, "{{")?;
     for statement in block {
         write!(out, "{:1$}", "", (depth + 1) * INDENT)?;
@@ -153,7 +162,12 @@ fn write_block(out: &mut Formatter<'_>, block: &Block, revision: Revision, depth
     write!(out, "{:1$}}}", "", depth * INDENT)
 }
 
-fn write_statement(out: &mut Formatter<'_>, kind: &StatementKind, revision: Revision, depth: usize) -> fmt::Result {
+fn write_statement(
+    out: &mut Formatter<'_>,
+    kind: &StatementKind,
+    revision: Revision,
+    depth: usize,
+) -> fmt::Result {
     match kind {
         StatementKind::Bind(x, expression) => {
             write!(out, "bind {x} ")?;
@@ -173,7 +187,12 @@ fn write_statement(out: &mut Formatter<'_>, kind: &StatementKind, revision: Revi
     }
 }
 
-fn write_expression(out: &mut Formatter<'_>, expression: &Expression, revision: Revision, depth: usize) -> fmt::Result {
+fn write_expression(
+    out: &mut Formatter<'_>,
+    expression: &Expression,
+    revision: Revision,
+    depth: usize,
+) -> fmt::Result {
     match expression {
         Expression::Global(name) => write!(out, "(global {name})"),
         Expression::NewPrimitive(literal) => write!(out, "(new {literal})"),
@@ -191,8 +210,12 @@ fn write_expression(out: &mut Formatter<'_>, expression: &Expression, revision: 
         Expression::Load(y) => write!(out, "(load {y})"),
         Expression::Store { reference, value } => write!(out, "(store {reference} {value})"),
         Expression::TypeTest(tested, y) => write!(out, "(typetest {tested} {y})"),
-        Expression::CallStatic { function, arguments } => write!(out, "(call {function}{})", Spaced(arguments)),
-        Expression::CallDynamic { method, arguments } => write!(out, "(call .{method}{})", Spaced(arguments)),
+        Expression::CallStatic { function, arguments } => {
+            write!(out, "(call {function}{})", Spaced(arguments))
+        }
+        Expression::CallDynamic { method, arguments } => {
+            write!(out, "(call .{method}{})", Spaced(arguments))
+        }
         Expression::Merge { into, from } => write!(out, "(merge {into} {from})"),
         Expression::Freeze(y) => write!(out, "(freeze {y})"),
         Expression::Extract(y) => write!(out, "(extract {y})"),
@@ -200,7 +223,9 @@ fn write_expression(out: &mut Formatter<'_>, expression: &Expression, revision: 
         Expression::CheckFunc => out.write_str("checkfunc"),
         Expression::When(when) => {
             write!(out, "(when {} ", when.result)?;
-            for (label, list) in [("read", &when.read), ("write", &when.write), ("capture", &when.capture)] {
+            for (label, list) in
+                [("read", &when.read), ("write", &when.write), ("capture", &when.capture)]
+            {
                 if !list.is_empty() {
                     write!(out, "({label}{}) ", Spaced(list))?;
                 }

@@ -112,7 +112,10 @@ impl PrimitiveType {
     ];
 
     pub const fn text(self) -> &'static str {
-        ["None", "Bool", "i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "f32", "f64", "Error"][self as usize]
+        [
+            "None", "Bool", "i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64", "f32", "f64",
+            "Error",
+        ][self as usize]
     }
 
     /// `P.primitives(T)`: the type id. If no `TypeDesc` has this name, its descriptor is empty.
@@ -175,8 +178,16 @@ impl ErrorValue {
     ];
 
     pub const fn text(self) -> &'static str {
-        ["BadType", "BadTarget", "BadField", "BadStore", "BadMethod", "BadArgs", "BadReturnLoc", "BadReturnType"]
-            [self as usize]
+        [
+            "BadType",
+            "BadTarget",
+            "BadField",
+            "BadStore",
+            "BadMethod",
+            "BadArgs",
+            "BadReturnLoc",
+            "BadReturnType",
+        ][self as usize]
     }
 }
 
@@ -235,17 +246,36 @@ pub enum Expression {
     Global(Symbol),
     NewPrimitive(Primitive),
     /// `fields` pairs each field with a variable. No field repeats; a variable may.
-    New { place: Place, type_id: Symbol, fields: Vec<(Symbol, Symbol)> },
+    New {
+        place: Place,
+        type_id: Symbol,
+        fields: Vec<(Symbol, Symbol)>,
+    },
     Dup(Symbol),
-    Ref { object: Symbol, field: Symbol },
+    Ref {
+        object: Symbol,
+        field: Symbol,
+    },
     Load(Symbol),
-    Store { reference: Symbol, value: Symbol },
+    Store {
+        reference: Symbol,
+        value: Symbol,
+    },
     TypeTest(Type, Symbol),
-    CallStatic { function: Symbol, arguments: Vec<Symbol> },
+    CallStatic {
+        function: Symbol,
+        arguments: Vec<Symbol>,
+    },
     /// There is at least one argument, the receiver.
-    CallDynamic { method: Symbol, arguments: Vec<Symbol> },
+    CallDynamic {
+        method: Symbol,
+        arguments: Vec<Symbol>,
+    },
     /// `merge w y`: the region of `from` joins that of `into`.
-    Merge { into: Symbol, from: Symbol },
+    Merge {
+        into: Symbol,
+        from: Symbol,
+    },
     Freeze(Symbol),
     Extract(Symbol),
     /// 04-08 only.

@@ -21,18 +21,26 @@ impl Program {
     pub fn for_each_block<'a>(&'a self, mut visit: impl FnMut(&'a Block)) {
         fn walk<'a>(block: &'a Block, visit: &mut impl FnMut(&'a Block)) {
             visit(block);
-            block.iter().flat_map(|statement| statement.kind.blocks()).for_each(|inner| walk(inner, visit));
+            block
+                .iter()
+                .flat_map(|statement| statement.kind.blocks())
+                .for_each(|inner| walk(inner, visit));
         }
         self.functions.iter().for_each(|function| walk(&function.body, &mut visit));
     }
 
     pub fn for_each_block_mut(&mut self, mut visit: impl FnMut(&mut Block)) {
-        self.functions.iter_mut().for_each(|function| for_each_block_in(&mut function.body, &mut visit));
+        self.functions
+            .iter_mut()
+            .for_each(|function| for_each_block_in(&mut function.body, &mut visit));
     }
 
     /// Visits each type that is written in a declaration or a statement.
     pub fn for_each_type_mut(&mut self, mut visit: impl FnMut(&mut Type)) {
-        self.types.iter_mut().flat_map(|desc| &mut desc.fields).for_each(|(_, declared)| visit(declared));
+        self.types
+            .iter_mut()
+            .flat_map(|desc| &mut desc.fields)
+            .for_each(|(_, declared)| visit(declared));
         for function in &mut self.functions {
             function.params.iter_mut().for_each(|(_, declared)| visit(declared));
             visit(&mut function.result);
@@ -84,7 +92,9 @@ impl Type {
     pub fn for_each_part_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
         match self {
             Self::Primitive(_) | Self::Named(_) => {}
-            Self::Cown(inner) | Self::Ref(inner) | Self::Raise(inner) | Self::Throw(inner) => inner.for_each_part_mut(visit),
+            Self::Cown(inner) | Self::Ref(inner) | Self::Raise(inner) | Self::Throw(inner) => {
+                inner.for_each_part_mut(visit)
+            }
             Self::Union(left, right) => {
                 left.for_each_part_mut(visit);
                 right.for_each_part_mut(visit);
@@ -132,11 +142,18 @@ impl StatementKind {
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Symbol)) {
         let expression = match self {
             Self::Bind(_, expression) => expression,
-            Self::Drop(x) | Self::Return(x) | Self::Cond(x, ..) | Self::Reraise(x) | Self::Rethrow(x) => return visit(x),
+            Self::Drop(x)
+            | Self::Return(x)
+            | Self::Cond(x, ..)
+            | Self::Reraise(x)
+            | Self::Rethrow(x) => return visit(x),
             Self::SetCondition(_) => return,
         };
         match expression {
-            Expression::Global(_) | Expression::NewPrimitive(_) | Expression::CheckBlock | Expression::CheckFunc => {}
+            Expression::Global(_)
+            | Expression::NewPrimitive(_)
+            | Expression::CheckBlock
+            | Expression::CheckFunc => {}
             Expression::New { place, fields, .. } => {
                 if let Place::Heap(neighbour) = place {
                     visit(neighbour);
@@ -149,13 +166,17 @@ impl StatementKind {
             | Expression::Ref { object: y, .. }
             | Expression::Freeze(y)
             | Expression::Extract(y) => visit(y),
-            Expression::Store { reference: y, value: z } | Expression::Merge { into: y, from: z } => {
+            Expression::Store { reference: y, value: z }
+            | Expression::Merge { into: y, from: z } => {
                 [y, z].into_iter().for_each(visit);
             }
-            Expression::CallStatic { arguments, .. } | Expression::CallDynamic { arguments, .. } => {
+            Expression::CallStatic { arguments, .. }
+            | Expression::CallDynamic { arguments, .. } => {
                 arguments.iter_mut().for_each(visit);
             }
-            Expression::When(when) => when.read.iter_mut().chain(&mut when.write).chain(&mut when.capture).for_each(visit),
+            Expression::When(when) => {
+                when.read.iter_mut().chain(&mut when.write).chain(&mut when.capture).for_each(visit)
+            }
         }
     }
 
@@ -169,20 +190,26 @@ impl StatementKind {
         };
         let reshaping_consumes = revision == Revision::April08;
         match expression {
-            Expression::Global(_) | Expression::NewPrimitive(_) | Expression::CheckBlock | Expression::CheckFunc => {}
+            Expression::Global(_)
+            | Expression::NewPrimitive(_)
+            | Expression::CheckBlock
+            | Expression::CheckFunc => {}
             Expression::New { place, fields, .. } => {
                 if let Place::Heap(neighbour) = place {
                     visit(*neighbour, false);
                 }
                 fields.iter().for_each(|(_, value)| visit(*value, true));
             }
-            Expression::Dup(y) | Expression::Load(y) | Expression::TypeTest(_, y) => visit(*y, false),
+            Expression::Dup(y) | Expression::Load(y) | Expression::TypeTest(_, y) => {
+                visit(*y, false)
+            }
             Expression::Ref { object, .. } => visit(*object, true),
             Expression::Store { reference, value } => {
                 visit(*reference, false);
                 visit(*value, true);
             }
-            Expression::CallStatic { arguments, .. } | Expression::CallDynamic { arguments, .. } => {
+            Expression::CallStatic { arguments, .. }
+            | Expression::CallDynamic { arguments, .. } => {
                 arguments.iter().for_each(|argument| visit(*argument, true));
             }
             Expression::Merge { into, from } => {

@@ -26,7 +26,9 @@ impl Shrinker<'_, '_, '_> {
                 self.offer(|program| {
                     program.types[index].fields.retain(|(name, _)| name != field);
                     program.for_each_expression_mut(|expression| match expression {
-                        Expression::New { type_id, fields, .. } if *type_id == desc.name => fields.retain(|(name, _)| name != field),
+                        Expression::New { type_id, fields, .. } if *type_id == desc.name => {
+                            fields.retain(|(name, _)| name != field)
+                        }
                         _ => {}
                     });
                     remove_unused_literals(program);
@@ -38,9 +40,16 @@ impl Shrinker<'_, '_, '_> {
     /// A field, from one allocation, which gets a type of its own.
     pub fn narrow_allocations(&mut self) {
         let source = self.program;
-        let Some(narrow) = (0..).map(|number| numbered(b'T', number)).find(|name| source.type_desc(*name).is_none()) else { return };
+        let Some(narrow) = (0..)
+            .map(|number| numbered(b'T', number))
+            .find(|name| source.type_desc(*name).is_none())
+        else {
+            return;
+        };
         for ((block, index), kind) in self.statements() {
-            let StatementKind::Bind(_, Expression::New { type_id, fields, .. }) = kind else { continue };
+            let StatementKind::Bind(_, Expression::New { type_id, fields, .. }) = kind else {
+                continue;
+            };
             let Some(desc) = source.type_desc(*type_id) else { continue };
             for (field, _) in fields {
                 self.offer(|program| {
@@ -49,7 +58,9 @@ impl Shrinker<'_, '_, '_> {
                     copy.supertypes.push(desc.name);
                     program.types.push(copy);
                     edit_block(program, block, |block| {
-                        if let StatementKind::Bind(_, Expression::New { type_id, fields, .. }) = &mut block[index].kind {
+                        if let StatementKind::Bind(_, Expression::New { type_id, fields, .. }) =
+                            &mut block[index].kind
+                        {
                             *type_id = narrow;
                             fields.retain(|(name, _)| name != field);
                         }
@@ -64,14 +75,24 @@ impl Shrinker<'_, '_, '_> {
     pub fn remove_parameters(&mut self) {
         let source = self.program;
         for (index, callee) in source.functions.iter().enumerate() {
-            let implements = |method: Symbol| source.types.iter().any(|desc| desc.methods.contains(&(method, callee.name)));
+            let implements = |method: Symbol| {
+                source.types.iter().any(|desc| desc.methods.contains(&(method, callee.name)))
+            };
             for position in (0..callee.params.len()).rev() {
                 self.offer(|program| {
                     program.functions[index].params.remove(position);
                     program.for_each_expression_mut(|expression| {
                         let arguments = match expression {
-                            Expression::CallStatic { function, arguments } if *function == callee.name => arguments,
-                            Expression::CallDynamic { method, arguments } if position > 0 && implements(*method) => arguments,
+                            Expression::CallStatic { function, arguments }
+                                if *function == callee.name =>
+                            {
+                                arguments
+                            }
+                            Expression::CallDynamic { method, arguments }
+                                if position > 0 && implements(*method) =>
+                            {
+                                arguments
+                            }
                             _ => return,
                         };
                         if position < arguments.len() {
@@ -95,8 +116,14 @@ impl Shrinker<'_, '_, '_> {
         let integer = Type::Primitive(PrimitiveType::I64);
         // Everywhere at once, since `Ref` and `Cown` compare what is inside them exactly.
         for old in written.iter().rev() {
-            let others = source.types.iter().take(8).map(|desc| Type::of_id(desc.name)).chain([integer.clone()]);
-            let replacements: Vec<_> = if matches!(old, Type::Named(_)) { others.collect() } else { parts(old) };
+            let others = source
+                .types
+                .iter()
+                .take(8)
+                .map(|desc| Type::of_id(desc.name))
+                .chain([integer.clone()]);
+            let replacements: Vec<_> =
+                if matches!(old, Type::Named(_)) { others.collect() } else { parts(old) };
             for new in replacements.iter().filter(|new| *new != old) {
                 self.offer(|program| replace_type(program, old, new));
             }
@@ -119,10 +146,14 @@ impl Shrinker<'_, '_, '_> {
             for supertype in 0..desc.supertypes.len() {
                 self.offer(|program| _ = program.types[index].supertypes.remove(supertype));
             }
-            for other in source.types[..index].iter().filter(|other| other.fields.len() == desc.fields.len()) {
+            for other in
+                source.types[..index].iter().filter(|other| other.fields.len() == desc.fields.len())
+            {
                 self.offer(|program| {
                     program.for_each_expression_mut(|expression| match expression {
-                        Expression::New { type_id, .. } if *type_id == desc.name => *type_id = other.name,
+                        Expression::New { type_id, .. } if *type_id == desc.name => {
+                            *type_id = other.name
+                        }
                         _ => {}
                     });
                 });
@@ -145,11 +176,17 @@ impl Shrinker<'_, '_, '_> {
             });
         }
         self.offer(|program| {
-            let others = program.functions.iter().map(|function| function.name).filter(|name| *name != MAIN);
-            let names: FxHashMap<_, _> = others.zip((0..).map(|number| numbered(b'f', number))).collect();
+            let others =
+                program.functions.iter().map(|function| function.name).filter(|name| *name != MAIN);
+            let names: FxHashMap<_, _> =
+                others.zip((0..).map(|number| numbered(b'f', number))).collect();
             let rename = |name: &mut Symbol| *name = names.get(name).copied().unwrap_or(*name);
             program.functions.iter_mut().for_each(|function| rename(&mut function.name));
-            program.types.iter_mut().flat_map(|desc| &mut desc.methods).for_each(|(_, function)| rename(function));
+            program
+                .types
+                .iter_mut()
+                .flat_map(|desc| &mut desc.methods)
+                .for_each(|(_, function)| rename(function));
             program.for_each_expression_mut(|expression| {
                 if let Expression::CallStatic { function, .. } = expression {
                     rename(function);
@@ -157,9 +194,16 @@ impl Shrinker<'_, '_, '_> {
             });
         });
         self.offer(|program| {
-            let is_supertype = |name: &Symbol| program.types.iter().any(|desc| desc.supertypes.contains(name));
-            let classes = program.types.iter().map(|desc| desc.name).filter(|name| PrimitiveType::named(*name).is_none() && !is_supertype(name));
-            let letters = ('A'..='Z').map(|letter| Symbol::new(letter.encode_utf8(&mut [0; 4]))).filter(|name| !is_supertype(name));
+            let is_supertype =
+                |name: &Symbol| program.types.iter().any(|desc| desc.supertypes.contains(name));
+            let classes = program
+                .types
+                .iter()
+                .map(|desc| desc.name)
+                .filter(|name| PrimitiveType::named(*name).is_none() && !is_supertype(name));
+            let letters = ('A'..='Z')
+                .map(|letter| Symbol::new(letter.encode_utf8(&mut [0; 4])))
+                .filter(|name| !is_supertype(name));
             let names: FxHashMap<_, _> = classes.zip(letters).collect();
             let rename = |name: &mut Symbol| *name = names.get(name).copied().unwrap_or(*name);
             program.types.iter_mut().for_each(|desc| rename(&mut desc.name));
@@ -182,7 +226,9 @@ impl Shrinker<'_, '_, '_> {
 fn parts(whole: &Type) -> Vec<Type> {
     match whole {
         Type::Primitive(_) | Type::Named(_) => Vec::new(),
-        Type::Cown(inner) | Type::Ref(inner) | Type::Raise(inner) | Type::Throw(inner) => vec![(**inner).clone()],
+        Type::Cown(inner) | Type::Ref(inner) | Type::Raise(inner) | Type::Throw(inner) => {
+            vec![(**inner).clone()]
+        }
         Type::Union(left, right) => vec![(**left).clone(), (**right).clone()],
     }
 }
@@ -199,9 +245,16 @@ fn replace_type(program: &mut Program, old: &Type, new: &Type) {
 
 /// If the function ends by returning a literal, that literal's type becomes its result type.
 fn declare_returned_literal(function: &mut Function) {
-    let Some(StatementKind::Return(returned)) = function.body.last().map(|statement| &statement.kind) else { return };
-    let binding = function.body.iter().rfind(|statement| statement.kind.bound_variable() == Some(*returned));
-    if let Some(StatementKind::Bind(_, Expression::NewPrimitive(literal))) = binding.map(|statement| &statement.kind) {
+    let Some(StatementKind::Return(returned)) =
+        function.body.last().map(|statement| &statement.kind)
+    else {
+        return;
+    };
+    let binding =
+        function.body.iter().rfind(|statement| statement.kind.bound_variable() == Some(*returned));
+    if let Some(StatementKind::Bind(_, Expression::NewPrimitive(literal))) =
+        binding.map(|statement| &statement.kind)
+    {
         function.result = Type::Primitive(literal.primitive_type());
     }
 }
@@ -221,7 +274,8 @@ fn remove_unused_literals(program: &mut Program) {
         block.retain(|statement| {
             let is_read = statement.kind.bound_variable().is_some_and(|name| read.remove(&name));
             note_reads(&statement.kind, revision, &mut read);
-            is_read || !matches!(statement.kind, StatementKind::Bind(_, Expression::NewPrimitive(_)))
+            is_read
+                || !matches!(statement.kind, StatementKind::Bind(_, Expression::NewPrimitive(_)))
         });
         block.reverse();
     });

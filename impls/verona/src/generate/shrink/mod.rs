@@ -65,14 +65,20 @@ impl<'p> Shrinker<'p, '_, '_> {
 
     fn statements(&self) -> Vec<(Place, &'p StatementKind)> {
         let of_block = |(number, block): (usize, &'p Block)| {
-            block.iter().enumerate().rev().map(move |(index, statement)| ((number, index), &statement.kind))
+            block
+                .iter()
+                .enumerate()
+                .rev()
+                .map(move |(index, statement)| ((number, index), &statement.kind))
         };
         self.blocks().into_iter().flat_map(of_block).collect()
     }
 
     fn splice(&mut self, block: usize, range: Range<usize>, replacement: impl FnOnce() -> Block) {
         if !range.is_empty() {
-            self.offer(|program| edit_block(program, block, |block| drop(block.splice(range, replacement()))));
+            self.offer(|program| {
+                edit_block(program, block, |block| drop(block.splice(range, replacement())))
+            });
         }
     }
 

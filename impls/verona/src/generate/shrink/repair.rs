@@ -46,12 +46,17 @@ impl Scope {
 
     /// `wanted` if it can be bound, and otherwise a name that can.
     fn free_name(&self, wanted: Symbol) -> Symbol {
-        let is_free = |name: &Symbol| !self.bound.contains(name) && !self.on_some_paths.contains(name);
-        std::iter::once(wanted).chain((self.bound.len()..).map(variable_name)).find(is_free).unwrap_or(wanted)
+        let is_free =
+            |name: &Symbol| !self.bound.contains(name) && !self.on_some_paths.contains(name);
+        std::iter::once(wanted)
+            .chain((self.bound.len()..).map(variable_name))
+            .find(is_free)
+            .unwrap_or(wanted)
     }
 
     fn join(&mut self, other: &Self) {
-        self.on_some_paths.extend(self.bound.symmetric_difference(&other.bound).chain(&other.on_some_paths));
+        self.on_some_paths
+            .extend(self.bound.symmetric_difference(&other.bound).chain(&other.on_some_paths));
         self.bound.retain(|name| other.bound.contains(name));
         self.names.retain(|old, new| other.names.get(old) == Some(new));
     }
@@ -80,7 +85,9 @@ pub fn literal_of(declared: &Type) -> Primitive {
 /// Returns whether control can reach the end of the block.
 fn repair_block(block: &mut Block, scope: &mut Scope, revision: Revision) -> bool {
     for mut statement in std::mem::take(block) {
-        if let (ALIAS, StatementKind::Bind(name, Expression::Dup(other))) = (statement.id, &statement.kind) {
+        if let (ALIAS, StatementKind::Bind(name, Expression::Dup(other))) =
+            (statement.id, &statement.kind)
+        {
             match scope.resolve(*other) {
                 Some(other) => scope.names.insert(*name, other),
                 None => scope.names.remove(name),
@@ -113,7 +120,10 @@ fn repair_block(block: &mut Block, scope: &mut Scope, revision: Revision) -> boo
             }
             StatementKind::Cond(_, then, otherwise) => {
                 let mut other = scope.clone();
-                match (repair_block(then, scope, revision), repair_block(otherwise, &mut other, revision)) {
+                match (
+                    repair_block(then, scope, revision),
+                    repair_block(otherwise, &mut other, revision),
+                ) {
                     (true, true) => scope.join(&other),
                     (true, false) => {}
                     (false, true) => *scope = other,
@@ -141,7 +151,8 @@ fn repair_block(block: &mut Block, scope: &mut Scope, revision: Revision) -> boo
 
 /// Keeps what `main` and the finalizers can call, and the methods among that.
 fn remove_unused_functions(program: &mut Program) {
-    let bodies: FxHashMap<_, _> = program.functions.iter().map(|function| (function.name, &function.body)).collect();
+    let bodies: FxHashMap<_, _> =
+        program.functions.iter().map(|function| (function.name, &function.body)).collect();
     let mut methods = FxHashSet::default();
     let mut used = FxHashSet::default();
     let mut pending: Vec<&Block> = Vec::new();
@@ -159,15 +170,22 @@ fn remove_unused_functions(program: &mut Program) {
             for statement in block {
                 pending.extend(statement.kind.blocks());
                 match &statement.kind {
-                    StatementKind::Bind(_, Expression::CallStatic { function, .. }) => called.push(*function),
-                    StatementKind::Bind(_, Expression::CallDynamic { method, .. }) => call_method(*method, &mut called),
+                    StatementKind::Bind(_, Expression::CallStatic { function, .. }) => {
+                        called.push(*function)
+                    }
+                    StatementKind::Bind(_, Expression::CallDynamic { method, .. }) => {
+                        call_method(*method, &mut called)
+                    }
                     _ => {}
                 }
             }
         }
     }
     program.functions.retain(|function| used.contains(&function.name));
-    program.types.iter_mut().for_each(|desc| desc.methods.retain(|(name, _)| methods.contains(name)));
+    program
+        .types
+        .iter_mut()
+        .for_each(|desc| desc.methods.retain(|(name, _)| methods.contains(name)));
 }
 
 /// Strips the types that no value has down to their names, and removes those that nothing names.
@@ -176,7 +194,9 @@ fn remove_unused_declarations(program: &mut Program) {
     program.for_each_block(|block| {
         for statement in block {
             match &statement.kind {
-                StatementKind::Bind(_, Expression::New { type_id, .. }) => allocated.insert(*type_id),
+                StatementKind::Bind(_, Expression::New { type_id, .. }) => {
+                    allocated.insert(*type_id)
+                }
                 StatementKind::Bind(_, Expression::Global(name)) => globals.insert(*name),
                 _ => false,
             };
@@ -185,7 +205,11 @@ fn remove_unused_declarations(program: &mut Program) {
     program.globals.retain(|global| globals.contains(&global.name));
     let is_primitive = |desc: &TypeDesc| PrimitiveType::named(desc.name).is_some();
     let mut lost_methods = false;
-    for desc in program.types.iter_mut().filter(|desc| !is_primitive(desc) && !allocated.contains(&desc.name)) {
+    for desc in program
+        .types
+        .iter_mut()
+        .filter(|desc| !is_primitive(desc) && !allocated.contains(&desc.name))
+    {
         lost_methods |= !desc.methods.is_empty();
         (desc.supertypes, desc.fields, desc.methods) = Default::default();
     }

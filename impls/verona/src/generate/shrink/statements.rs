@@ -18,7 +18,9 @@ impl Shrinker<'_, '_, '_> {
             if block.len() > size / 2 {
                 for end in (1..=block.len()).rev().step_by(size) {
                     // Keeping the `return` keeps the result.
-                    let spare_return = usize::from(size > 1 && matches!(block[end - 1].kind, StatementKind::Return(_)));
+                    let spare_return = usize::from(
+                        size > 1 && matches!(block[end - 1].kind, StatementKind::Return(_)),
+                    );
                     self.splice(number, end.saturating_sub(size)..end - spare_return, Vec::new);
                 }
             }
@@ -31,17 +33,34 @@ impl Shrinker<'_, '_, '_> {
         for (place, kind) in self.statements() {
             match kind {
                 StatementKind::Cond(_, then, otherwise) => {
-                    [then, otherwise].into_iter().for_each(|branch| self.replace(place, || branch.clone()));
+                    [then, otherwise]
+                        .into_iter()
+                        .for_each(|branch| self.replace(place, || branch.clone()));
                 }
                 StatementKind::Bind(x, Expression::When(when)) => {
                     let variables: Vec<_> = when.variables().collect();
-                    self.replace(place, || inlined(program, *x, &variables, &variables, &when.body, false));
+                    self.replace(place, || {
+                        inlined(program, *x, &variables, &variables, &when.body, false)
+                    });
                 }
-                StatementKind::Bind(x, call @ (Expression::CallStatic { arguments, .. } | Expression::CallDynamic { arguments, .. })) => {
+                StatementKind::Bind(
+                    x,
+                    call @ (Expression::CallStatic { arguments, .. }
+                    | Expression::CallDynamic { arguments, .. }),
+                ) => {
                     for callee in callees(program, call) {
                         let params: Vec<_> = callee.params.iter().map(|(name, _)| *name).collect();
                         for drop_the_rest in [false, true] {
-                            self.replace(place, || inlined(program, *x, &params, arguments, &callee.body, drop_the_rest));
+                            self.replace(place, || {
+                                inlined(
+                                    program,
+                                    *x,
+                                    &params,
+                                    arguments,
+                                    &callee.body,
+                                    drop_the_rest,
+                                )
+                            });
                         }
                     }
                 }
@@ -54,21 +73,27 @@ impl Shrinker<'_, '_, '_> {
     pub fn bypass(&mut self) {
         for (place, kind) in self.statements() {
             let StatementKind::Bind(x, _) = kind else { continue };
-            kind.for_each_operand(self.program.revision, |operand, _| self.replace(place, || vec![alias(*x, operand)]));
+            kind.for_each_operand(self.program.revision, |operand, _| {
+                self.replace(place, || vec![alias(*x, operand)])
+            });
         }
     }
 
     /// Removes a `bind`, and lets an earlier variable, or a copy of one, stand in for its variable.
     pub fn reuse_variables(&mut self) {
         for (number, block) in self.blocks() {
-            let owner = self.program.functions.iter().find(|function| std::ptr::eq(&function.body, block));
-            let mut earlier: Vec<_> = owner.iter().flat_map(|function| &function.params).map(|(name, _)| *name).collect();
+            let owner =
+                self.program.functions.iter().find(|function| std::ptr::eq(&function.body, block));
+            let mut earlier: Vec<_> =
+                owner.iter().flat_map(|function| &function.params).map(|(name, _)| *name).collect();
             for (index, statement) in block.iter().enumerate() {
                 let StatementKind::Bind(x, expression) = &statement.kind else { continue };
                 for &other in earlier.iter().rev().take(STAND_INS) {
                     self.replace((number, index), || vec![alias(*x, other)]);
                     if !matches!(expression, Expression::Dup(_) | Expression::NewPrimitive(_)) {
-                        self.replace((number, index), || vec![StatementKind::Bind(*x, Expression::Dup(other)).into()]);
+                        self.replace((number, index), || {
+                            vec![StatementKind::Bind(*x, Expression::Dup(other)).into()]
+                        });
                     }
                 }
                 earlier.push(*x);
@@ -89,7 +114,9 @@ impl Shrinker<'_, '_, '_> {
     /// Two statements that are apart and only make sense together, in blocks short enough to try all.
     pub fn remove_pairs(&mut self) {
         for (number, block) in self.blocks().into_iter().filter(|(_, block)| block.len() <= 24) {
-            for (first, second) in (0..block.len()).flat_map(|second| (0..second.saturating_sub(1)).map(move |first| (first, second))) {
+            for (first, second) in (0..block.len())
+                .flat_map(|second| (0..second.saturating_sub(1)).map(move |first| (first, second)))
+            {
                 self.splice(number, first..second + 1, || block[first + 1..second].to_vec());
             }
         }
@@ -98,20 +125,40 @@ impl Shrinker<'_, '_, '_> {
 
 fn callees<'a>(program: &'a Program, call: &Expression) -> Vec<&'a Function> {
     match call {
-        Expression::CallStatic { function, .. } => program.function(*function).into_iter().collect(),
+        Expression::CallStatic { function, .. } => {
+            program.function(*function).into_iter().collect()
+        }
         Expression::CallDynamic { method, .. } => {
             let methods = program.types.iter().flat_map(|desc| &desc.methods);
-            methods.filter(|(name, _)| name == method).filter_map(|(_, function)| program.function(*function)).collect()
+            methods
+                .filter(|(name, _)| name == method)
+                .filter_map(|(_, function)| program.function(*function))
+                .collect()
         }
         _ => Vec::new(),
     }
 }
 
 /// `body` with names of its own, taking `arguments` and binding `result`.
-fn inlined(program: &Program, result: Symbol, params: &[Symbol], arguments: &[Symbol], body: &Block, drop_the_rest: bool) -> Block {
-    let mut in_use: FxHashSet<_> = program.functions.iter().flat_map(|function| &function.params).map(|(name, _)| *name).collect();
-    program.for_each_block(|block| in_use.extend(block.iter().filter_map(|statement| statement.kind.bound_variable())));
-    let mut unused = (0..).map(|number| numbered(b't', number)).filter(|name| !in_use.contains(name));
+fn inlined(
+    program: &Program,
+    result: Symbol,
+    params: &[Symbol],
+    arguments: &[Symbol],
+    body: &Block,
+    drop_the_rest: bool,
+) -> Block {
+    let mut in_use: FxHashSet<_> = program
+        .functions
+        .iter()
+        .flat_map(|function| &function.params)
+        .map(|(name, _)| *name)
+        .collect();
+    program.for_each_block(|block| {
+        in_use.extend(block.iter().filter_map(|statement| statement.kind.bound_variable()))
+    });
+    let mut unused =
+        (0..).map(|number| numbered(b't', number)).filter(|name| !in_use.contains(name));
     let (mut renamed, mut locals) = (FxHashMap::default(), Vec::new());
     let mut rename = |name: &mut Symbol| {
         *name = *renamed.entry(*name).or_insert_with(|| {
@@ -151,16 +198,29 @@ fn simpler_expressions(program: &Program, expression: &Expression) -> Vec<Expres
     let zero = Expression::NewPrimitive(Primitive::Number(PrimitiveType::I64, 0));
     simpler.extend((*expression != zero).then_some(zero));
     match expression {
-        Expression::Global(name) => simpler.extend(program.global(*name).map(Expression::NewPrimitive)),
+        Expression::Global(name) => {
+            simpler.extend(program.global(*name).map(Expression::NewPrimitive))
+        }
         Expression::TypeTest(..) | Expression::CheckBlock | Expression::CheckFunc => {
-            simpler.extend([true, false].map(|answer| Expression::NewPrimitive(Primitive::Bool(answer))));
+            simpler.extend(
+                [true, false].map(|answer| Expression::NewPrimitive(Primitive::Bool(answer))),
+            );
         }
         Expression::New { place, type_id, fields } => {
-            let places = [Place::Stack, Place::Region(RegionType::Rc)].into_iter().filter(|other| other != place);
-            simpler.extend(places.map(|place| Expression::New { place, type_id: *type_id, fields: fields.clone() }));
+            let places = [Place::Stack, Place::Region(RegionType::Rc)]
+                .into_iter()
+                .filter(|other| other != place);
+            simpler.extend(places.map(|place| Expression::New {
+                place,
+                type_id: *type_id,
+                fields: fields.clone(),
+            }));
         }
         Expression::CallDynamic { arguments, .. } => {
-            let direct = |callee: &Function| Expression::CallStatic { function: callee.name, arguments: arguments.clone() };
+            let direct = |callee: &Function| Expression::CallStatic {
+                function: callee.name,
+                arguments: arguments.clone(),
+            };
             simpler.extend(callees(program, expression).into_iter().map(direct));
         }
         Expression::When(when) => {
