@@ -161,6 +161,10 @@ impl<'a, P> Candidates<'a, P> {
         }
     }
 
+    pub(crate) fn take_skip(&mut self) -> usize {
+        std::mem::take(&mut self.skip)
+    }
+
     /// Whether further offers will be ignored.
     pub fn is_done(&self) -> bool {
         self.done

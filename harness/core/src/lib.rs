@@ -1,7 +1,16 @@
 //! Lockstep differential testing of language semantics.
-#![allow(dead_code, unused_imports)]
+//!
+//! A [`Language`] parses, prints, generates and shrinks programs, and names its sides. A side is
+//! an [`Implementation`], which starts a [`Machine`] for each program. The harness gives both
+//! machines the same [`Move`], and compares their [`Step`]s and [`Snapshot`]s.
+//!
+//! A language then gets [`testing`] for `#[test]`s, [`fuzzing`] for cargo-fuzz, and the whole
+//! command line from the `twinstep-command` crate.
 
+#[doc(hidden)]
+pub mod engine;
 mod error;
+pub mod fuzzing;
 mod hash;
 mod info;
 mod language;
@@ -9,6 +18,8 @@ mod machine;
 mod side;
 pub mod snapshot;
 mod symbol;
+pub mod testing;
+mod text;
 
 pub use arbitrary;
 pub use error::{Error, Rejection};
@@ -20,3 +31,4 @@ pub use machine::{Ending, Limits, Machine, Move, Outcome, Step, Urgency};
 pub use side::{Side, Switch, Switches};
 pub use snapshot::{NodeId, Snapshot};
 pub use symbol::{Symbol, intern};
+pub use text::read_text;

@@ -1,0 +1,96 @@
+//! Checks that an erratum does what its entry says.
+
+use super::campaign::{Campaign, Catch, hunt};
+use super::{Aftermath, Case, Lockstep, Program, Record, Schedule, Semantics, Setup};
+use crate::{Erratum, Error, Limits, Outcome, Side, Symptom, Violation};
+use std::time::Duration;
+
+/// How many states a witness's record keeps.
+const RECORDED_STATES: usize = 40;
+
+/// The rules as written against the repaired ones, and each of the two alone.
+pub struct Audit {
+    setup: Setup,
+    symptom: Symptom,
+    witness: &'static str,
+    as_written: Lockstep,
+    repaired: Lockstep,
+}
+
+/// The replay of a witness.
+pub struct Replayed {
+    /// The rule as written against `fast`.
+    pub record: Record,
+    /// Why the witness does not show the symptom, if it does not.
+    pub shortfall: Option<String>,
+}
+
+impl Audit {
+    /// Prepares the sides, unless the erratum has no switch.
+    ///
+    /// # Errors
+    /// If the language lacks `naive`.
+    pub fn new(semantics: &Semantics, erratum: &Erratum) -> Result<Option<Self>, Error> {
+        let Some((symptom, witness)) = erratum.witness() else { return Ok(None) };
+        let written = Side::naive().with(erratum.name);
+        let setup = Setup::new(semantics.clone(), written.clone(), Side::fast(), Limits::CAMPAIGN);
+        let as_written = Lockstep::new(&setup.alone(&written))?;
+        let repaired = Lockstep::new(&setup.alone(&Side::naive()))?;
+        Ok(Some(Self { setup, symptom, witness, as_written, repaired }))
+    }
+
+    /// Replays the witness.
+    ///
+    /// # Errors
+    /// If the witness does not parse.
+    pub fn replay(&mut self) -> Result<Replayed, Error> {
+        let name = format!("the witness of {}", self.setup.sides[0]);
+        let case = Case::parse(&self.setup.semantics, self.witness.to_owned())
+            .map_err(|rejection| Error::rejected(name.as_ref(), self.witness, rejection))?;
+        let record = Record::of(&mut Lockstep::new(&self.setup)?, &case, RECORDED_STATES);
+        let shortfall = match record.divergence {
+            None => Some("the rule as written does not part from the repair".to_owned()),
+            Some(_) => self.shortfall(&case.program, &case.directives.schedule),
+        };
+        Ok(Replayed { record, shortfall })
+    }
+
+    /// Looks for the symptom with the generator alone.
+    ///
+    /// # Errors
+    /// If the generator fails.
+    pub fn hunt(&mut self, seed: u64, with: &[String], budget: Duration) -> Result<Catch, Error> {
+        let campaign = Campaign { with: with.to_vec(), ..Campaign::new(self.setup.clone(), seed) };
+        hunt(&campaign, budget, &mut |program, moves| self.shortfall(program, moves).is_none())
+    }
+
+    fn shortfall(&mut self, program: &Program, schedule: &Schedule) -> Option<String> {
+        let written = Aftermath::of(&mut self.as_written, program, schedule);
+        if !shows(self.symptom, &written) {
+            return Some(format!("as written it {}, which is not `{}`", written, self.symptom));
+        }
+        // The repaired rules must be sound here, or the symptom is the program's own.
+        let repaired = Aftermath::of(&mut self.repaired, program, schedule);
+        let is_clean = match self.symptom {
+            Symptom::Differs => repaired.broken.is_empty() && repaired.crash.is_none(),
+            _ => shows(Symptom::Differs, &repaired),
+        };
+        (!is_clean).then(|| format!("with the repair it {repaired}"))
+    }
+}
+
+fn shows(symptom: Symptom, run: &Aftermath) -> bool {
+    let breaks = |name: &str| run.broken.iter().any(|broken| broken.invariant == name);
+    let error = run.outcome.as_ref().and_then(|outcome| outcome.error.as_deref());
+    let sticks = matches!(error, Some(Outcome::STUCK | Outcome::DEADLOCK));
+    run.crash.is_none()
+        && match symptom {
+            Symptom::Breaks(invariant) => breaks(invariant),
+            Symptom::Leaks => breaks(Violation::LEAK),
+            Symptom::UsesAfterFree => breaks(Violation::DANGLING),
+            Symptom::FinalizesTwice => breaks(Violation::FINALIZED_TWICE),
+            Symptom::Sticks => sticks,
+            Symptom::Loops => run.limit.is_some(),
+            Symptom::Differs => run.broken.is_empty() && !sticks && run.limit.is_none(),
+        }
+}

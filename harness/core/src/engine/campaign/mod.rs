@@ -1,0 +1,217 @@
+//! Campaigns: many generated cases, on many threads, with one result for one seed.
+//!
+//! Cases are numbered. Workers run them in any order, and one thread merges their results in
+//! order. Case n may mutate only inputs kept before case n − [`LAG`], so neither the number of
+//! workers nor a restart changes what it is.
+
+mod coverage;
+mod distil;
+mod folder;
+mod hunt;
+mod inputs;
+mod known;
+mod ledger;
+mod merge;
+mod summary;
+mod vigil;
+mod worker;
+
+pub use distil::{Grain, distil};
+pub(crate) use folder::finding_file;
+pub use folder::{Folder, write_atomically};
+pub use hunt::{Catch, hunt};
+pub use inputs::{Input, blind_input};
+pub use known::Known;
+pub use merge::merge;
+pub use summary::{CAMPAIGN_FORMAT, Finding, Identity, Sample, Shard, Summary};
+pub use vigil::{HUNG_EXIT_CODE, blame_cases_in_flight};
+
+use super::{Lockstep, STACK_BYTES, Setup};
+use crate::{Error, Features};
+use inputs::Pool;
+use ledger::Ledger;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Condvar, Mutex, PoisonError, mpsc};
+use std::time::Duration;
+use vigil::Vigil;
+
+/// How far workers may run ahead of the merged results.
+const LAG: u64 = 1024;
+
+/// How often progress is shown and the bounds are looked at.
+const TICK: Duration = Duration::from_millis(50);
+
+/// What a campaign does.
+#[derive(Clone)]
+pub struct Campaign {
+    /// The sides.
+    pub setup: Setup,
+    /// The features put in.
+    pub with: Vec<String>,
+    /// The features left out.
+    pub without: Vec<String>,
+    /// The seed.
+    pub seed: u64,
+    /// This machine's share of the cases.
+    pub shard: Shard,
+    /// Whether inputs that reach new coverage are mutated.
+    pub feedback: bool,
+    /// Stop after this many cases, over all shards.
+    pub cases: Option<u64>,
+    /// Stop after this much wall time, over all resumptions.
+    pub time: Option<Duration>,
+    /// The number of workers.
+    pub jobs: usize,
+    /// Findings that are counted but fail nothing.
+    pub known: Known,
+    /// Whether a supervisor restarts this process, so that it may exit when a step hangs.
+    pub supervised: bool,
+}
+
+/// What workers and the merging thread share.
+struct Shared<'a> {
+    campaign: &'a Campaign,
+    features: Features,
+    /// The next case that no worker has claimed.
+    unclaimed: AtomicU64,
+    end: u64,
+    halt: AtomicBool,
+    /// The kept inputs, with the number of cases merged.
+    pool: Mutex<Pool>,
+    merged: Condvar,
+    vigil: Vigil,
+}
+
+impl Campaign {
+    /// A campaign with one worker, feedback and no bound.
+    pub fn new(setup: Setup, seed: u64) -> Self {
+        Self {
+            setup,
+            with: Vec::new(),
+            without: Vec::new(),
+            seed,
+            shard: Shard::WHOLE,
+            feedback: true,
+            cases: None,
+            time: None,
+            jobs: 1,
+            known: Known::default(),
+            supervised: false,
+        }
+    }
+
+    /// What decides which cases it runs and what it makes of them.
+    pub fn identity(&self) -> Identity {
+        let side = |at: usize| self.setup.sides[at].to_string();
+        Identity {
+            language: self.setup.semantics.info.name.to_owned(),
+            left: side(0),
+            right: side(1),
+            flags: self.setup.flags(),
+            with: self.with.clone(),
+            without: self.without.clone(),
+            limits: self.setup.limits,
+            feedback: self.feedback,
+            seed: self.seed,
+            shard: self.shard,
+        }
+    }
+
+    /// The features that its generator uses, given what the sides support.
+    ///
+    /// # Errors
+    /// If one is unknown.
+    pub fn features(&self, lockstep: &Lockstep) -> Result<Features, Error> {
+        lockstep.supported(self.setup.semantics.features(&self.with, &self.without)?)
+    }
+
+    /// Runs until a bound is reached or `interrupted` is set, resuming what `folder` holds.
+    ///
+    /// # Errors
+    /// If a side does not start, the generator fails, or the folder cannot be written.
+    pub fn run(
+        &self,
+        folder: Option<&Folder>,
+        interrupted: &AtomicBool,
+        on_progress: &mut dyn FnMut(&Summary),
+    ) -> Result<Summary, Error> {
+        let lockstep = Lockstep::new(&self.setup)?;
+        let features = self.features(&lockstep)?;
+        let vigil = Vigil::new(self, folder)?;
+        let (mut ledger, pool) = Ledger::open(self, folder, vigil.watch(lockstep), interrupted)?;
+        let shared = Shared {
+            campaign: self,
+            unclaimed: AtomicU64::new(ledger.summary.programs),
+            end: self.cases.map_or(u64::MAX, |cases| self.shard.share_of(cases)),
+            halt: AtomicBool::new(false),
+            pool: Mutex::new(pool),
+            merged: Condvar::new(),
+            features,
+            vigil,
+        };
+        let threads =
+            rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(STACK_BYTES);
+        let threads = threads.build().map_err(|e| Error::usage(format!("--jobs: {e}")))?;
+        threads.in_place_scope(|scope| {
+            let (sender, results) = mpsc::channel();
+            for slot in 0..self.jobs {
+                let (shared, sender) = (&shared, sender.clone());
+                scope.spawn(move |_| {
+                    if let Err(error) = worker::work(shared, slot, &sender) {
+                        let _ = sender.send(Err(error));
+                    }
+                });
+            }
+            drop(sender);
+            let _halt = HaltOnDrop(&shared);
+            shared.merge_results(&results, &mut ledger, on_progress)
+        })?;
+        ledger.close(shared.end)
+    }
+}
+
+/// Stops the workers however the merging thread leaves.
+struct HaltOnDrop<'a>(&'a Shared<'a>);
+
+impl Drop for HaltOnDrop<'_> {
+    fn drop(&mut self) {
+        let _pool = self.0.pool();
+        self.0.halt.store(true, Ordering::Relaxed);
+        self.0.merged.notify_all();
+    }
+}
+
+impl Shared<'_> {
+    fn pool(&self) -> std::sync::MutexGuard<'_, Pool> {
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn merge_results(
+        &self,
+        results: &mpsc::Receiver<Result<worker::Batch, Error>>,
+        ledger: &mut Ledger<'_>,
+        on_progress: &mut dyn FnMut(&Summary),
+    ) -> Result<(), Error> {
+        let mut early = BTreeMap::new();
+        while !ledger.should_stop() {
+            match results.recv_timeout(TICK) {
+                Ok(batch) => early.extend(batch?.into_iter().map(|tried| (tried.number, tried))),
+                Err(mpsc::RecvTimeoutError::Timeout) => {}
+                Err(mpsc::RecvTimeoutError::Disconnected) => break,
+            }
+            while let Some(tried) = early.remove(&ledger.summary.programs) {
+                let kept = ledger.enter(tried)?;
+                self.pool().advance(kept);
+                if ledger.should_stop() {
+                    break;
+                }
+            }
+            self.merged.notify_all();
+            if ledger.tick()? {
+                on_progress(&ledger.summary);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,216 @@
+//! What a campaign has done so far: the content of `campaign.json`.
+
+use crate::engine::Record;
+use crate::{Error, Limits};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+/// The newest version of a campaign folder.
+pub const CAMPAIGN_FORMAT: u32 = 1;
+
+/// One of several machines' shares of a campaign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Shard {
+    /// Its number, from 0.
+    pub index: u64,
+    /// How many there are.
+    pub count: u64,
+}
+
+impl Shard {
+    /// The only shard of a campaign that is not split.
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// The most shards that a campaign may have.
+    const MAX_COUNT: u64 = 100_000;
+
+    /// How many of a campaign's `cases` are this shard's.
+    pub(super) fn share_of(self, cases: u64) -> u64 {
+        cases.saturating_sub(self.index).div_ceil(self.count)
+    }
+
+    /// The position of this shard's case `number` in the whole campaign.
+    pub(super) fn index_of(self, number: u64) -> u64 {
+        number * self.count + self.index
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parts = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+        match parts {
+            Some((index, count)) if index < count && count <= Self::MAX_COUNT => {
+                Ok(Self { index, count })
+            }
+            _ => Err(Error::usage(format!("write K/N with 0 ≤ K < N ≤ {}", Self::MAX_COUNT))),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+/// The settings that a campaign must keep in order to resume.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity {
+    /// The language.
+    pub language: String,
+    /// The left side.
+    pub left: String,
+    /// The right side.
+    pub right: String,
+    /// The flags that select the comparison.
+    pub flags: Vec<String>,
+    /// The features put in.
+    pub with: Vec<String>,
+    /// The features left out.
+    pub without: Vec<String>,
+    /// The bounds of one case.
+    pub limits: Limits,
+    /// Whether kept inputs are mutated.
+    pub feedback: bool,
+    /// The seed.
+    pub seed: u64,
+    /// The shard.
+    pub shard: Shard,
+}
+
+/// Failures with one signature.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    /// The signature of the shrunk case.
+    pub signature: String,
+    /// The case file, relative to the folder. Its record is beside it, as `.json`.
+    pub file: String,
+    /// The size of the smallest case.
+    pub size: usize,
+    /// How many cases failed this way.
+    pub count: u64,
+    /// The first of them.
+    pub first_case: u64,
+    /// Whether the file of known findings lists it.
+    pub known: bool,
+    /// The smallest case's run. Folders store it in a file of its own.
+    #[serde(skip)]
+    pub record: Option<Box<Record>>,
+}
+
+/// Coverage at one moment.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Sample {
+    /// CPU seconds since the start.
+    pub cpu_seconds: f64,
+    /// Cases run.
+    pub programs: u64,
+    /// Rules fired.
+    pub rules: usize,
+    /// Pairs of rule and shape reached.
+    pub shapes: usize,
+}
+
+/// Totals, coverage and findings.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    /// The version of the folder's format.
+    pub format: u32,
+    /// The settings. A merged folder has those of each of its parts.
+    pub parts: Vec<Identity>,
+    /// Whether it reached its bound.
+    pub finished: bool,
+    /// For a merged folder, the shards that were missing or unfinished.
+    pub gaps: Vec<String>,
+    /// Cases run.
+    pub programs: u64,
+    /// Steps compared.
+    pub steps: u64,
+    /// Cases that reached each limit.
+    pub limits: BTreeMap<String, u64>,
+    /// Agreeing cases by outcome: `value`, or an error's kind.
+    pub outcomes: BTreeMap<String, u64>,
+    /// Cases by their number of steps.
+    pub lengths: BTreeMap<u64, u64>,
+    /// CPU time of the harness's own process.
+    pub cpu_seconds: f64,
+    /// Wall time.
+    pub seconds: f64,
+    /// Each rule that can fire, with how often it did.
+    pub rules: Vec<(String, u64)>,
+    /// Pairs of rule and shape reached.
+    pub shapes: usize,
+    /// Coverage over time.
+    pub timeline: Vec<Sample>,
+    /// What the sides did not expose.
+    pub not_compared: Vec<String>,
+    /// The findings, in the order found.
+    pub findings: Vec<Finding>,
+    /// For each signature as first seen: the signature that it shrank to, and its count.
+    pub sightings: BTreeMap<String, (String, u64)>,
+    /// How much of `kept.jsonl` belongs to this state.
+    pub kept_bytes: u64,
+}
+
+impl Summary {
+    pub(super) fn new(parts: Vec<Identity>) -> Self {
+        Self {
+            format: CAMPAIGN_FORMAT,
+            parts,
+            finished: false,
+            gaps: Vec::new(),
+            programs: 0,
+            steps: 0,
+            limits: BTreeMap::new(),
+            outcomes: BTreeMap::new(),
+            lengths: BTreeMap::new(),
+            cpu_seconds: 0.0,
+            seconds: 0.0,
+            rules: Vec::new(),
+            shapes: 0,
+            timeline: Vec::new(),
+            not_compared: Vec::new(),
+            findings: Vec::new(),
+            sightings: BTreeMap::new(),
+            kept_bytes: 0,
+        }
+    }
+
+    /// Cases that reached a limit.
+    pub fn inconclusive(&self) -> u64 {
+        self.limits.values().sum()
+    }
+
+    /// The median number of steps in a case.
+    pub fn median_steps(&self) -> u64 {
+        let mut seen = 0;
+        let past_half = self.lengths.iter().find(|(_, count)| {
+            seen += **count;
+            seen * 2 > self.programs
+        });
+        past_half.map_or(0, |(steps, _)| *steps)
+    }
+
+    /// The rules that never fired.
+    pub fn unfired(&self) -> Vec<&str> {
+        self.rules.iter().filter(|(_, count)| *count == 0).map(|(rule, _)| rule.as_str()).collect()
+    }
+
+    /// The findings that are not known.
+    pub fn new_findings(&self) -> usize {
+        self.findings.iter().filter(|finding| !finding.known).count()
+    }
+
+    pub(super) fn sample(&self) -> Sample {
+        Sample {
+            cpu_seconds: self.cpu_seconds,
+            programs: self.programs,
+            rules: self.rules.len() - self.unfired().len(),
+            shapes: self.shapes,
+        }
+    }
+}

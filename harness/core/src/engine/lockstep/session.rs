@@ -1,0 +1,254 @@
+//! One run in progress, and the comparison after each of its steps.
+
+use super::{Lockstep, Progress, step_limit};
+use crate::engine::{Divergence, Kind, Pick, Program, Setup, Verdict};
+use crate::snapshot::{Difference, Mask};
+use crate::{Ending, Invariants, Machine, Move, Observation, Outcome, Urgency};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Running machines, between two steps.
+pub struct Session<'a> {
+    machines: Vec<Box<dyn Machine + 'a>>,
+    invariants: Option<&'a mut (dyn Invariants<Program> + 'static)>,
+    progress: &'a mut Progress,
+    setup: &'a Setup,
+    mask: &'a Mask,
+    pulse: &'a AtomicU64,
+    exposed: Option<usize>,
+    tolerant: bool,
+    /// The move that the default schedule takes, or how the run ended.
+    next: Result<Move, Verdict>,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn start(lockstep: &'a mut Lockstep, program: &'a Program) -> Self {
+        let Lockstep { implementations, invariants, progress, setup, mask, .. } = lockstep;
+        (progress.steps, progress.chosen, progress.last) = (0, None, [None, None]);
+        progress.schedule.runs.clear();
+        progress.broken.clear();
+        progress.states.iter_mut().for_each(crate::Snapshot::clear);
+        progress.running = None;
+        if let Some(invariants) = invariants {
+            invariants.start(program);
+        }
+        let started = implementations.iter_mut().enumerate().map(|(side, implementation)| {
+            progress.running = Some(side);
+            implementation.start(program, setup.limits)
+        });
+        let mut session = Self {
+            machines: started.collect(),
+            invariants: invariants.as_deref_mut(),
+            pulse: &lockstep.pulse,
+            exposed: lockstep.exposed,
+            tolerant: lockstep.tolerant,
+            next: Ok(Move::STEP),
+            progress,
+            setup,
+            mask,
+        };
+        session.next = session.compare();
+        session
+    }
+
+    /// Where the run stands.
+    pub fn progress(&self) -> &Progress {
+        self.progress
+    }
+
+    /// The enabled moves, sorted.
+    pub fn moves(&self) -> &[Move] {
+        &self.progress.moves[0]
+    }
+
+    /// The default schedule's move, unless the run has ended.
+    pub fn default_move(&self) -> Option<Move> {
+        self.next.as_ref().ok().copied()
+    }
+
+    /// The verdict, if the run has ended.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.next.as_ref().err().cloned()
+    }
+
+    /// Whether equal snapshots mean equal states.
+    pub fn compares_whole_state(&self) -> bool {
+        !self.mask.hides_state()
+    }
+
+    /// Gives an enabled move to each side, and compares them.
+    pub fn take(&mut self, chosen: Move) {
+        let pick =
+            if self.default_move() == Some(chosen) { Pick::Default } else { Pick::of(chosen) };
+        let progress = &mut *self.progress;
+        progress.schedule.push(pick, 1);
+        progress.steps += 1;
+        (progress.chosen, progress.last) = (Some(chosen), [None, None]);
+        self.pulse.store(self.pulse.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
+        for (side, machine) in self.machines.iter_mut().enumerate() {
+            progress.running = Some(side);
+            progress.last[side] = Some(machine.step(chosen));
+        }
+        self.next = self.compare();
+    }
+
+    fn compare(&mut self) -> Result<Move, Verdict> {
+        let endings = self.observe();
+        // A side that stopped halfway through a step has no state worth comparing.
+        let ended = endings.iter().enumerate().filter_map(|(side, e)| Some((side, e.as_ref()?)));
+        let interruptions = ended.filter_map(|(side, e)| self.progress.interruption(side, e));
+        if let Some(verdict) = interruptions.min_by_key(|verdict| verdict.divergence().is_none()) {
+            return Err(verdict);
+        }
+        let last_actor = self.progress.chosen.map_or(Move::NO_ACTOR, |chosen| chosen.actor);
+        let default = Move::default_among(self.moves(), last_actor);
+        if self.machines.len() == 2 {
+            self.compare_steps()
+                .and_then(|()| self.compare_states())
+                .and_then(|()| self.compare_endings(&endings))
+                .and_then(|()| self.compare_moves())
+                .and_then(|()| self.compare_default(last_actor, default))
+                .map_err(Verdict::Diverge)?;
+        }
+        self.check_invariants(endings[0].as_ref()).map_err(Verdict::Diverge)?;
+        match (default, endings) {
+            (_, [Some(Ending::Done(outcome)), _]) => Err(Verdict::Agree(outcome)),
+            (Some(default), _) if self.progress.steps < self.setup.limits.steps => Ok(default),
+            _ => Err(Verdict::Inconclusive(step_limit(self.setup.limits.steps))),
+        }
+    }
+
+    fn observe(&mut self) -> [Option<Ending>; 2] {
+        let progress = &mut *self.progress;
+        let mut endings = [None, None];
+        for (side, machine) in self.machines.iter().enumerate() {
+            progress.running = Some(side);
+            let (moves, state) = (&mut progress.moves[side], &mut progress.states[side]);
+            moves.clear();
+            machine.moves(moves);
+            moves.sort_unstable();
+            if moves.iter().all(|enabled| enabled.urgency == Urgency::Optional) {
+                endings[side] = Some(machine.ending());
+            }
+            state.clear();
+            machine.snapshot(state);
+            if self.mask.hides_state() {
+                if self.exposed == Some(side) {
+                    progress.unmasked.clone_from(state);
+                    progress.unmasked.normalize();
+                }
+                self.mask.apply(state);
+            }
+            state.normalize();
+        }
+        endings
+    }
+
+    fn differ(&self, kind: Kind, field: &str, what: &str, both: [String; 2]) -> Comparison {
+        let [left, right] = both;
+        let words = format!("{what} is {left} on the left, {right} on the right");
+        Err(self.progress.divergence(kind, field, words))
+    }
+
+    fn compare_steps(&self) -> Comparison {
+        let [Some(left), Some(right)] = &self.progress.last else { return Ok(()) };
+        let both = [left, right];
+        if left.rule != right.rule && !self.mask.rule {
+            let rules = both.map(|step| format!("[{}]", step.rule));
+            return self.differ(Kind::State, "rule", "the rule applied", rules);
+        }
+        if left.output != right.output && !self.mask.output {
+            let shown = |output: &String| format!("`{output}`");
+            let outputs = both.map(|step| step.output.as_ref().map_or("nothing".into(), shown));
+            return self.differ(Kind::Output, "output", "the output", outputs);
+        }
+        if left.line != right.line && !self.mask.line {
+            let lines = both.map(|step| step.line.to_string());
+            return self.differ(Kind::State, "line", "the step's line", lines);
+        }
+        Ok(())
+    }
+
+    fn compare_states(&self) -> Comparison {
+        let [left, right] = &self.progress.states;
+        if left.same_as(right) {
+            return Ok(());
+        }
+        let Difference { field, words, nodes } = Difference::between(&left.view(), &right.view());
+        Err(Box::new(Divergence { nodes, ..*self.progress.divergence(Kind::State, &field, words) }))
+    }
+
+    fn compare_endings(&self, endings: &[Option<Ending>; 2]) -> Comparison {
+        let [Some(Ending::Done(left)), Some(Ending::Done(right))] = endings else { return Ok(()) };
+        let seen = |outcome: &Outcome| Outcome {
+            line: outcome.line.filter(|_| !self.mask.line),
+            ..outcome.clone()
+        };
+        if seen(left) == seen(right) { Ok(()) } else { Err(self.progress.outcomes(left, right)) }
+    }
+
+    fn compare_moves(&self) -> Comparison {
+        let moves = &self.progress.moves;
+        if moves[0] == moves[1] {
+            return Ok(());
+        }
+        let count = |side: usize, wanted| moves[side].iter().filter(|m| **m == wanted).count();
+        let mut all = moves.iter().flatten().copied();
+        let odd = all.find(|m| count(0, *m) != count(1, *m)).unwrap_or(Move::STEP);
+        let offers = moves.each_ref().map(|own| {
+            let namesakes = own.iter().filter(|m| Pick::of(**m) == Pick::of(odd));
+            let urgencies: Vec<_> = namesakes.map(|m| format!("{:?}", m.urgency)).collect();
+            match urgencies.join(", ").to_lowercase() {
+                none if none.is_empty() => "not enabled".to_owned(),
+                urgencies => format!("enabled ({urgencies})"),
+            }
+        });
+        let info = &self.setup.semantics.info;
+        let kind = info.moves.get(usize::from(odd.kind)).unwrap_or(&"?");
+        self.differ(Kind::Moves, kind, &format!("the move {}", Pick::of(odd).text(info)), offers)
+    }
+
+    /// `run` trusts `next_move`, so the shortcut is held to the listed moves. `naive` has none.
+    fn compare_default(&mut self, last_actor: u32, default: Option<Move>) -> Comparison {
+        for side in (0..2).filter(|side| self.setup.sides[*side].name != "naive") {
+            self.progress.running = Some(side);
+            let own = self.machines[side].next_move(last_actor);
+            if own != default {
+                let info = &self.setup.semantics.info;
+                let text = |m: Option<Move>| m.map_or("none".into(), |m| Pick::of(m).text(info));
+                let mut both = [text(default), text(default)];
+                both[side] = text(own);
+                return self.differ(Kind::Moves, "default", "the default move", both);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_invariants(&mut self, ending: Option<&Ending>) -> Comparison {
+        let progress = &mut *self.progress;
+        let (Some(invariants), Some(side)) = (&mut self.invariants, self.exposed) else {
+            progress.shape = None;
+            return Ok(());
+        };
+        let state =
+            if self.mask.hides_state() { &progress.unmasked } else { &progress.states[side] };
+        let mut broken = Vec::new();
+        progress.running = None;
+        invariants
+            .check(&Observation::new(state, progress.last[side].as_ref(), ending), &mut broken);
+        progress.shape = invariants.shape();
+        for violation in broken {
+            if progress.broken.iter().all(|(_, seen)| seen.invariant != violation.invariant) {
+                progress.broken.push((progress.steps, violation));
+            }
+        }
+        match progress.broken.first() {
+            Some((_, first)) if !self.tolerant => {
+                let words = format!("{} is broken: {}", first.invariant, first.detail);
+                Err(progress.divergence(Kind::Invariant, first.invariant, words))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+type Comparison = Result<(), Box<Divergence>>;

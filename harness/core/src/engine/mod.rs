@@ -1,0 +1,42 @@
+//! The harness itself, for the `twinstep-report` and `twinstep-command` crates.
+//!
+//! This module is not part of the public API: it changes with those crates, in any release.
+
+mod audit;
+pub mod campaign;
+mod case;
+mod explore;
+mod external;
+mod guard;
+mod interpret;
+mod lockstep;
+mod policy;
+mod record;
+mod replay;
+mod same_failure;
+mod schedule;
+mod semantics;
+mod setup;
+mod shell;
+mod shrink;
+mod verdict;
+
+pub use audit::{Audit, Replayed};
+pub use case::{CASE_FORMAT, Case, Directives};
+pub use explore::{Exploration, Reached, explore};
+pub use external::{Reading, kill_children, read_reply, serve};
+pub use guard::{STACK_BYTES, guarded};
+pub use interpret::interpret;
+pub use lockstep::{Lockstep, Progress, Session, Watcher};
+pub use policy::Policy;
+pub use record::{Aftermath, Broken, Moment, RECORD_FORMAT, Record};
+pub use replay::{Failure, case_files, replay, unmet};
+pub use same_failure::shrink_divergence;
+pub use schedule::{Pick, Replay, Schedule, Scheduler};
+pub use semantics::{Program, Semantics};
+pub use setup::Setup;
+pub use shell::{program_name, set_program_name, shell_words};
+pub use shrink::{Oracle, shrink};
+pub use verdict::{Divergence, Kind, Verdict};
+
+pub use crate::text::{decode, read_bytes};

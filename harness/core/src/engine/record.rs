@@ -1,0 +1,248 @@
+//! Everything that a report says about one case.
+
+use super::{
+    Case, Divergence, Lockstep, Pick, Progress, Replay, Schedule, Setup, Verdict, Watcher,
+};
+use crate::snapshot::StateView;
+use crate::{Move, Outcome, Snapshot, Step};
+use serde::{Deserialize, Serialize};
+use std::collections::VecDeque;
+
+/// The newest version of a stored record.
+pub const RECORD_FORMAT: u32 = 1;
+
+/// A case, its verdict and its last steps. Reports are made from this alone, so rendering one
+/// never runs a command.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record {
+    /// The version of this format.
+    pub format: u32,
+    /// The language.
+    pub language: String,
+    /// The left side.
+    pub left: String,
+    /// The right side.
+    pub right: String,
+    /// The flags that reproduce the comparison.
+    pub flags: Vec<String>,
+    /// The case text.
+    pub case: String,
+    /// `agree`, `diverge` or `inconclusive`.
+    pub verdict: String,
+    /// The steps taken.
+    pub steps: u64,
+    /// The agreed outcome.
+    pub outcome: Option<Outcome>,
+    /// The outputs of the left side.
+    pub outputs: Vec<String>,
+    /// The limit that was reached.
+    pub limit: Option<String>,
+    /// Where the sides parted.
+    pub divergence: Option<Divergence>,
+    /// What a side with an erratum on goes on to do by itself, after the divergence.
+    pub aftermath: Vec<Aftermath>,
+    /// What was not compared.
+    pub not_compared: Vec<String>,
+    /// How many entries of the schedule were not enabled.
+    pub skipped_moves: usize,
+    /// The node kinds that are drawn as boxes.
+    pub boxes: Vec<String>,
+    /// The last states, oldest first.
+    pub trace: Vec<Moment>,
+}
+
+/// A state of both sides, and the step that led to it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Moment {
+    /// The step's number; 0 for the initial state.
+    pub step: u64,
+    /// The move, as written in a schedule.
+    #[serde(rename = "move")]
+    pub chosen: String,
+    /// Each side's rule.
+    pub rules: [String; 2],
+    /// The source line, or 0.
+    pub line: u32,
+    /// The left side's output.
+    pub output: Option<String>,
+    /// The left state.
+    pub left: StateView,
+    /// The right state, where it differs.
+    pub right: Option<StateView>,
+}
+
+/// How one side fares alone, going on past broken invariants.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Aftermath {
+    /// The side.
+    pub side: String,
+    /// Its outcome, if it reached one.
+    pub outcome: Option<Outcome>,
+    /// The limit that it reached.
+    pub limit: Option<String>,
+    /// How it crashed.
+    pub crash: Option<String>,
+    /// The invariants that it broke.
+    pub broken: Vec<Broken>,
+}
+
+/// An invariant, and where it first broke.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Broken {
+    /// Its name.
+    pub invariant: String,
+    /// The step.
+    pub step: u64,
+    /// What was wrong.
+    pub detail: String,
+}
+
+impl Aftermath {
+    /// Runs a case on a lockstep of one side.
+    pub fn of(alone: &mut Lockstep, program: &super::Program, schedule: &Schedule) -> Self {
+        alone.tolerant = true;
+        let verdict = alone.run(program, &mut Replay::new(schedule), &mut ());
+        let broken = alone.progress.broken.iter().map(|(step, violation)| Broken {
+            invariant: violation.invariant.to_owned(),
+            step: *step,
+            detail: violation.detail.clone(),
+        });
+        let (outcome, limit, crash) = parts(verdict);
+        Self {
+            side: alone.setup.sides[0].to_string(),
+            crash: crash.map(|crash| crash.field),
+            broken: broken.collect(),
+            outcome,
+            limit,
+        }
+    }
+}
+
+fn parts(verdict: Verdict) -> (Option<Outcome>, Option<String>, Option<Divergence>) {
+    match verdict {
+        Verdict::Agree(outcome) => (Some(outcome), None, None),
+        Verdict::Inconclusive(limit) => (None, Some(limit), None),
+        Verdict::Diverge(divergence) => (None, None, Some(*divergence)),
+    }
+}
+
+/// A state as it was seen, kept raw because most never reach a report.
+#[derive(Default)]
+struct Kept {
+    step: u64,
+    chosen: Option<Move>,
+    last: [Option<Step>; 2],
+    states: [Snapshot; 2],
+}
+
+struct Recorder {
+    window: usize,
+    kept: VecDeque<Kept>,
+    outputs: Vec<String>,
+}
+
+/// The window narrows once it holds this many nodes, so that a large heap stays affordable.
+const WINDOW_NODES: usize = 40_000;
+
+impl Watcher for Recorder {
+    fn watch(&mut self, progress: &Progress) {
+        self.outputs.extend(progress.last[0].iter().filter_map(|step| step.output.clone()));
+        let room = (WINDOW_NODES / progress.states[0].node_count().max(1)).max(6).min(self.window);
+        let mut kept = Kept::default();
+        while self.kept.len() >= room.max(1) {
+            kept = self.kept.pop_front().unwrap_or_default();
+        }
+        (kept.step, kept.chosen) = (progress.steps, progress.chosen);
+        kept.last.clone_from(&progress.last);
+        kept.states.clone_from(&progress.states);
+        self.kept.push_back(kept);
+    }
+}
+
+impl Kept {
+    fn moment(&self, lockstep: &Lockstep) -> Moment {
+        let [left, right] = &self.states;
+        let differs = !lockstep.is_apart() && right.node_count() > 0 && !left.same_as(right);
+        let info = &lockstep.setup.semantics.info;
+        Moment {
+            step: self.step,
+            chosen: self.chosen.map(|chosen| Pick::of(chosen).text(info)).unwrap_or_default(),
+            rules: self.last.each_ref().map(|s| s.as_ref().map_or("", |s| s.rule).to_owned()),
+            line: self.last[0].as_ref().map_or(0, |step| step.line),
+            output: self.last[0].as_ref().and_then(|step| step.output.clone()),
+            left: left.view(),
+            right: differs.then(|| right.view()),
+        }
+    }
+}
+
+impl Record {
+    /// The shell command that runs the case at `file` again.
+    pub fn command(&self, file: &std::path::Path) -> String {
+        let file = file.to_string_lossy();
+        let file = if file.starts_with('-') { format!("./{file}") } else { file.into_owned() };
+        let words = ["diff", &file].into_iter().chain(self.flags.iter().map(String::as_str));
+        format!("{} {}", super::program_name(), super::shell_words(words))
+    }
+
+    /// Runs a case, keeping its last `window` states.
+    pub fn of(lockstep: &mut Lockstep, case: &Case, window: usize) -> Self {
+        let mut recorder = Recorder { window, kept: VecDeque::new(), outputs: Vec::new() };
+        let mut replay = Replay::new(&case.directives.schedule);
+        let verdict = lockstep.run(&case.program, &mut replay, &mut recorder);
+        let setup = &lockstep.setup;
+        let name = verdict.name().to_owned();
+        let (outcome, limit, divergence) = parts(verdict);
+        let has_parted = divergence.as_ref().is_some_and(|d| d.kind != super::Kind::Crash);
+        let side = |at: usize| setup.sides.get(at).map(ToString::to_string).unwrap_or_default();
+        Self {
+            format: RECORD_FORMAT,
+            language: setup.semantics.info.name.to_owned(),
+            left: side(0),
+            right: side(1),
+            flags: setup.flags(),
+            case: case.text.clone(),
+            verdict: name,
+            steps: lockstep.progress.steps,
+            aftermath: if has_parted {
+                aftermath(setup, case, lockstep.progress.steps)
+            } else {
+                vec![]
+            },
+            not_compared: lockstep.hidden.clone(),
+            skipped_moves: replay.skipped,
+            boxes: setup.semantics.info.boxes.iter().map(|kind| (*kind).to_owned()).collect(),
+            trace: recorder.kept.iter().map(|kept| kept.moment(lockstep)).collect(),
+            outputs: recorder.outputs,
+            outcome,
+            limit,
+            divergence,
+        }
+    }
+}
+
+/// Only for rules as written: a buggy implementation, run on, might abort or hang the process.
+fn aftermath(setup: &Setup, case: &Case, steps: u64) -> Vec<Aftermath> {
+    let run = |side| {
+        let mut setup = setup.alone(side);
+        setup.limits.steps = setup.limits.steps.min(steps + crate::Limits::CAMPAIGN.steps);
+        let mut alone = Lockstep::new(&setup).ok()?;
+        Some(Aftermath::of(&mut alone, &case.program, &case.directives.schedule))
+    };
+    let as_written = setup.sides.iter().filter(|s| s.name == "naive" && !s.switches.is_empty());
+    as_written.filter_map(run).collect()
+}
+
+impl std::fmt::Display for Aftermath {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        for broken in &self.broken {
+            write!(f, "breaks {} at step {}, ", broken.invariant, broken.step)?;
+        }
+        f.write_str(if self.broken.is_empty() { "" } else { "then " })?;
+        match (&self.outcome, &self.limit) {
+            (Some(outcome), _) => write!(f, "ends with {outcome}"),
+            (_, Some(limit)) => write!(f, "reaches {limit}"),
+            _ => write!(f, "crashes: {}", self.crash.as_deref().unwrap_or_default()),
+        }
+    }
+}

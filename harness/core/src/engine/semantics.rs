@@ -1,0 +1,170 @@
+//! A language with its program type erased, so that the harness is compiled once.
+
+use crate::{
+    Boxed, Candidates, Error, Features, Implementation, Info, Invariants, Language, Limits,
+    Machine, Observation, Rejection, Side, Violation,
+};
+use arbitrary::Unstructured;
+use std::any::Any;
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// A program of some language.
+#[derive(Clone)]
+pub struct Program {
+    tree: Arc<dyn Any + Send + Sync>,
+    /// The text that it was parsed from, unless it was generated.
+    source: Option<Arc<str>>,
+}
+
+impl Program {
+    fn of(tree: impl Any + Send + Sync) -> Self {
+        Self { tree: Arc::new(tree), source: None }
+    }
+}
+
+/// A shared handle on a language.
+#[derive(Clone)]
+pub struct Semantics {
+    language: Arc<dyn Language<Program = Program>>,
+    /// The language's tables.
+    pub info: Arc<Info>,
+}
+
+impl Semantics {
+    /// Erases a language.
+    pub fn new<L: Language>(language: L) -> Self {
+        Self { info: Arc::new(language.info()), language: Arc::new(Erased(language)) }
+    }
+
+    /// Builds a side that the language itself provides.
+    ///
+    /// # Errors
+    /// If the side, or one of its errata or faults, is unknown.
+    pub fn built_in(&self, side: &Side) -> Result<Boxed<Program>, Error> {
+        let info = &self.info;
+        for name in &side.switches {
+            let switchable = info.errata.iter().filter(|erratum| erratum.witness().is_some());
+            let (what, known): (_, Vec<_>) = match side.name.as_str() {
+                "naive" => ("switchable erratum", switchable.map(|e| e.name).collect()),
+                "fast" => ("fault", info.faults.iter().map(|fault| fault.name).collect()),
+                _ => return Err(Error::usage(format!("`{side}`: only naive and fast take +NAME"))),
+            };
+            if !known.contains(&name.as_str()) {
+                return Err(Error::unknown(&format!("{} {what}", info.name), name, known));
+            }
+        }
+        let is_plain = side.argument.is_none() || !["naive", "fast"].contains(&&*side.name);
+        let built = if is_plain { self.implementation(side)? } else { None };
+        built.ok_or_else(|| Error::usage(format!("{} has no side `{side}`", info.name)))
+    }
+
+    /// The text to hand to another process: the program's own, so that lines agree.
+    pub fn source(&self, program: &Program) -> String {
+        program.source.as_deref().map_or_else(|| self.print(program), str::to_owned)
+    }
+
+    /// The default features, with some put in and some left out.
+    ///
+    /// # Errors
+    /// If a name is unknown.
+    pub fn features(&self, with: &[String], without: &[String]) -> Result<Features, Error> {
+        let known = || self.info.features.iter().map(|feature| feature.name);
+        let mut changes = with.iter().map(|n| (n, true)).chain(without.iter().map(|n| (n, false)));
+        changes.try_fold(Features::defaults(&self.info), |features, (name, on)| {
+            let found = known().find(|known| known == name);
+            Ok(features.set(found.ok_or_else(|| Error::unknown("feature", name, known()))?, on))
+        })
+    }
+}
+
+impl Deref for Semantics {
+    type Target = dyn Language<Program = Program>;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.language
+    }
+}
+
+struct Erased<T>(T);
+
+fn typed<P: 'static>(program: &Program) -> &P {
+    program.tree.downcast_ref().expect("a program is only handed back to its own language")
+}
+
+impl<L: Language> Language for Erased<L> {
+    type Program = Program;
+
+    fn info(&self) -> Info {
+        self.0.info()
+    }
+
+    fn parse(&self, text: &str) -> Result<Program, Rejection> {
+        Ok(Program { source: Some(text.into()), ..Program::of(self.0.parse(text)?) })
+    }
+
+    fn check(&self, program: &Program) -> Result<(), Rejection> {
+        self.0.check(typed(program))
+    }
+
+    fn claims(&self, text: &str) -> bool {
+        self.0.claims(text)
+    }
+
+    fn print(&self, program: &Program) -> String {
+        self.0.print(typed(program))
+    }
+
+    fn size(&self, program: &Program) -> usize {
+        self.0.size(typed(program))
+    }
+
+    fn generate(&self, bytes: &mut Unstructured<'_>, features: &Features) -> Program {
+        Program::of(self.0.generate(bytes, features))
+    }
+
+    fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
+        let skip = candidates.take_skip();
+        let mut forward = |candidate: Option<L::Program>| {
+            candidates.offer(|| candidate.map(Program::of));
+            candidates.is_done()
+        };
+        self.0.shrink(typed(program), &mut Candidates::new(skip, &mut forward));
+    }
+
+    fn implementation(&self, side: &Side) -> Result<Option<Boxed<Program>>, Error> {
+        Ok(self.0.implementation(side)?.map(|built| Box::new(Erased(built)) as _))
+    }
+
+    fn invariants(&self, side: &Side) -> Option<Box<dyn Invariants<Program>>> {
+        self.0.invariants(side).map(|checker| Box::new(Erased(checker)) as _)
+    }
+}
+
+impl<P: 'static> Implementation<Program> for Erased<Boxed<P>> {
+    fn start<'a>(&'a mut self, program: &'a Program, limits: Limits) -> Box<dyn Machine + 'a> {
+        self.0.start(typed(program), limits)
+    }
+
+    fn hidden(&self) -> Vec<String> {
+        self.0.hidden()
+    }
+
+    fn unsupported_features(&self) -> Vec<String> {
+        self.0.unsupported_features()
+    }
+}
+
+impl<P: 'static> Invariants<Program> for Erased<Box<dyn Invariants<P>>> {
+    fn start(&mut self, program: &Program) {
+        self.0.start(typed(program));
+    }
+
+    fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
+        self.0.check(seen, broken);
+    }
+
+    fn shape(&self) -> Option<u64> {
+        self.0.shape()
+    }
+}
