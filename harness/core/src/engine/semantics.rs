@@ -29,12 +29,18 @@ pub struct Semantics {
     language: Arc<dyn Language<Program = Program>>,
     /// The language's tables.
     pub info: Arc<Info>,
+    /// For a language that is built from a file: the `KEY=VALUE` settings that it was built with.
+    pub settings: Option<Vec<String>>,
 }
 
 impl Semantics {
     /// Erases a language.
     pub fn new<L: Language>(language: L) -> Self {
-        Self { info: Arc::new(language.info()), language: Arc::new(Erased(language)) }
+        Self {
+            settings: None,
+            info: Arc::new(language.info()),
+            language: Arc::new(Erased(language)),
+        }
     }
 
     /// Builds a side that the language itself provides.
@@ -57,6 +63,11 @@ impl Semantics {
         let is_plain = side.argument.is_none() || !["naive", "fast"].contains(&&*side.name);
         let built = if is_plain { self.implementation(side)? } else { None };
         built.ok_or_else(|| Error::usage(format!("{} has no side `{side}`", info.name)))
+    }
+
+    /// The `--set` flags that build this language again.
+    pub fn setting_flags(&self) -> impl Iterator<Item = String> {
+        self.settings.iter().flatten().map(|setting| format!("--set={setting}"))
     }
 
     /// The text to hand to another process: the program's own, so that lines agree.

@@ -73,7 +73,9 @@ impl Setup {
 
     /// The flags that select this setup, as separate words.
     pub fn flags(&self) -> Vec<String> {
-        let mut flags = Vec::new();
+        let built = self.semantics.settings.iter().map(|_| self.semantics.info.name);
+        let mut flags: Vec<_> = built.map(|name| format!("--lang={name}")).collect();
+        flags.extend(self.semantics.setting_flags());
         for (side, (flag, default)) in self.sides.iter().zip([("left", "naive"), ("right", "fast")])
         {
             if side.to_string() != default {

@@ -77,7 +77,10 @@ pub struct Divergence {
 impl Divergence {
     /// `kind/rule/field`: equal for failures that are one finding.
     pub fn signature(&self) -> String {
-        let rule = self.rules.iter().find(|rule| !rule.is_empty()).map_or("-", String::as_str);
+        let rule = match &self.rules {
+            [left, right] if self.field == "rule" => format!("{left} or {right}"),
+            rules => rules.iter().find(|rule| !rule.is_empty()).map_or("-".into(), String::clone),
+        };
         format!("{}/{rule}/{}", self.kind, self.field)
     }
 }

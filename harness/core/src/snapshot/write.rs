@@ -17,6 +17,12 @@ impl Snapshot {
         self.nodes.push(RawNode { id, kind, age: u64::MAX, start, end: start });
         NodeWriter(self)
     }
+
+    /// Goes on with the node that was started last.
+    #[inline]
+    pub fn latest(&mut self) -> NodeWriter<'_> {
+        NodeWriter(self)
+    }
 }
 
 /// Adds entries to one node.

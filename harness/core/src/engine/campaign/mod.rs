@@ -16,7 +16,7 @@ mod summary;
 mod vigil;
 mod worker;
 
-pub use distil::{Grain, distil};
+pub use distil::{Distilled, Grain, distil};
 pub(crate) use folder::finding_file;
 pub use folder::{Folder, write_atomically};
 pub use hunt::{Catch, hunt};

@@ -34,10 +34,8 @@ impl ExecSide {
     pub fn of_built_in(setup: &Setup, side: &Side) -> Result<Self, Error> {
         let own = std::env::current_exe().map_err(Error::io("this executable".as_ref()))?;
         let (own, language) = (own.to_string_lossy(), setup.semantics.info.name);
-        Self::new(
-            setup,
-            [&own, "serve", language, "--impl", &side.to_string()].map(Into::into).into(),
-        )
+        let words = [&own, "serve", language, "--impl", &side.to_string()].map(str::to_owned);
+        Self::new(setup, words.into_iter().chain(setup.semantics.setting_flags()).collect())
     }
 
     fn new(setup: &Setup, words: Vec<String>) -> Result<Self, Error> {
