@@ -1,0 +1,131 @@
+//! The optimized machine, for both revisions.
+//!
+//! A program is compiled to slots and run over slabs. No step, and no choice of the default move,
+//! looks at more than the frames, objects and regions that it concerns.
+
+mod code;
+mod compile;
+mod describe;
+mod heap;
+mod moves;
+mod run;
+mod slab;
+mod thread;
+mod types;
+mod value;
+
+use twinstep_core::{Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step};
+
+use self::code::Code;
+use self::heap::Heap;
+use self::run::{InlineCache, Run};
+use self::slab::Id;
+use self::thread::Thread;
+use self::value::Value;
+use crate::faults::Faults;
+use crate::observe::{self, MoveKind};
+use crate::syntax::{Condition, Program, Revision};
+
+pub struct Fast {
+    pub revision: Revision,
+    pub faults: Faults,
+}
+
+impl Implementation<Program> for Fast {
+    fn start<'a>(&'a mut self, program: &'a Program, limits: Limits) -> Box<dyn Machine + 'a> {
+        let code = compile::compile(program, self.revision, self.faults);
+        let mut heap = Heap::new(self.faults);
+        // The count that a `when` would hand to a variable is the harness's.
+        let result = heap.schedule(code.main, &[], (0, 0));
+        let caches = vec![InlineCache::default(); code.instructions.len()];
+        let status = Status { main_condition: Condition::Return, halt: None };
+        Box::new(FastMachine { code, heap, threads: Vec::new(), caches, result, status, limits })
+    }
+}
+
+/// Why no thread may move, though some have not ended.
+#[derive(Clone, Copy)]
+enum Halt {
+    Stuck { line: u32 },
+    Limit(&'static str),
+}
+
+struct Status {
+    main_condition: Condition,
+    halt: Option<Halt>,
+}
+
+struct FastMachine {
+    code: Code,
+    heap: Heap,
+    /// By the id of the behaviour. An entry outlives its thread, to lend the next its buffers.
+    threads: Vec<Thread>,
+    /// By statement id.
+    caches: Vec<InlineCache>,
+    /// The result cown of `main`.
+    result: Id,
+    status: Status,
+    limits: Limits,
+}
+
+impl Machine for FastMachine {
+    fn moves(&self, moves: &mut Vec<Move>) {
+        if self.status.halt.is_none() {
+            self.heap.runnable.values().for_each(|&actor| self.list_moves(actor, moves));
+        }
+    }
+
+    fn next_move(&self, last_actor: u32) -> Option<Move> {
+        let runnable = &self.heap.runnable;
+        let later = runnable.range(last_actor.wrapping_add(1)..).next();
+        let (_, &actor) = later.or_else(|| runnable.first_key_value())?;
+        self.status.halt.is_none().then(|| self.least_move(actor))
+    }
+
+    fn step(&mut self, chosen: Move) -> Step {
+        let actor = self.heap.runnable[&chosen.actor];
+        self.heap.actor = actor;
+        if self.threads.len() <= actor as usize {
+            self.threads.resize_with(actor as usize + 1, Thread::default);
+        }
+        let thread = &mut self.threads[actor as usize];
+        let mut step = Step::new("", 0).at_depth(thread.frames.len() as u32);
+        let mut run = Run {
+            code: &self.code,
+            faults: self.heap.faults,
+            heap: &mut self.heap,
+            thread,
+            caches: &mut self.caches,
+            status: &mut self.status,
+            step: &mut step,
+        };
+        step.rule = run.take(MoveKind::of(chosen), chosen.subject);
+        if thread.frames.len() > self.limits.depth as usize {
+            self.status.halt = Some(Halt::Limit(observe::CALL_DEPTH));
+        } else if self.heap.objects.len() as u64 > self.limits.heap {
+            self.status.halt = Some(Halt::Limit(observe::LIVE_OBJECTS));
+        }
+        step
+    }
+
+    fn snapshot(&self, snapshot: &mut Snapshot) {
+        self.describe(snapshot);
+    }
+
+    fn ending(&self) -> Ending {
+        Ending::Done(match self.status.halt {
+            Some(Halt::Limit(limit)) => return Ending::Limit(limit.to_owned()),
+            Some(Halt::Stuck { line }) => Outcome::error(Outcome::STUCK, line),
+            None if self.heap.behaviours.len() > 0 => Outcome::error(Outcome::DEADLOCK, 0),
+            None => {
+                let shown = |value| describe::shown(&self.code, &self.heap, value);
+                let value = self.heap.cowns[self.result].value;
+                let content = match value {
+                    Value::Cown(cown) => Some(shown(self.heap.cowns[cown].value)),
+                    _ => None,
+                };
+                observe::outcome(self.status.main_condition, shown(value), content)
+            }
+        })
+    }
+}
