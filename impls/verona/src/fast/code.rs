@@ -114,18 +114,38 @@ pub enum Operation {
     Global(Value),
     Literal(Value),
     /// The operands are in the order of the class's fields.
-    New { place: Place, class: TypeIndex, operands: Option<Slots> },
+    New {
+        place: Place,
+        class: TypeIndex,
+        operands: Option<Slots>,
+    },
     Dup(Slot),
     Ref(Slot, Symbol),
     Load(Slot),
-    Store { reference: Slot, value: Slot },
+    Store {
+        reference: Slot,
+        value: Slot,
+    },
     TypeTest(Slot, TypeIndex),
-    Call { body: u32, operands: Option<Slots> },
-    Send { receiver: Slot, method: Symbol, operands: Option<Slots> },
-    Merge { into: Slot, from: Slot },
+    Call {
+        body: u32,
+        operands: Option<Slots>,
+    },
+    Send {
+        receiver: Slot,
+        method: Symbol,
+        operands: Option<Slots>,
+    },
+    Merge {
+        into: Slot,
+        from: Slot,
+    },
     Freeze(Slot),
     Extract(Slot),
-    When { body: u32, operands: Option<Slots> },
+    When {
+        body: u32,
+        operands: Option<Slots>,
+    },
     CheckBlock,
     CheckFunc,
 }

@@ -3,12 +3,17 @@
 use rustc_hash::FxHashMap;
 use twinstep_core::Symbol;
 
-use super::code::{Action, Body, Code, Continuation, Exit, Instruction, Operation, Origin, Place, Slot, Slots};
+use super::code::{
+    Action, Body, Code, Continuation, Exit, Instruction, Operation, Origin, Place, Slot, Slots,
+};
 use super::types::{Shape, TypeIndex, Types};
 use super::value::{Constant, Value};
 use crate::faults::{Fault, Faults};
 use crate::observe::error_variable;
-use crate::syntax::{self, Block, Expression, FINAL, MAIN, Primitive, Program, Revision, Statement, StatementKind, Type, When};
+use crate::syntax::{
+    self, Block, Expression, FINAL, MAIN, Primitive, Program, Revision, Statement, StatementKind,
+    Type, When,
+};
 
 pub fn compile(program: &Program, revision: Revision, faults: Faults) -> Code {
     let functions: FxHashMap<_, _> = program.functions.iter().map(|f| f.name).zip(0..).collect();
@@ -33,10 +38,13 @@ pub fn compile(program: &Program, revision: Revision, faults: Faults) -> Code {
         let origin = Origin::Function(function.name);
         let mut body = compiler.body(origin, &parameters, &function.result, &function.body);
         let types = &mut compiler.code.types;
-        body.parameter_types = function.params.iter().map(|(_, declared)| types.resolve(declared)).collect();
+        body.parameter_types =
+            function.params.iter().map(|(_, declared)| types.resolve(declared)).collect();
         compiler.code.bodies.push(body);
     }
-    while let Some(&(id, when)) = compiler.whens.get(compiler.code.bodies.len() - program.functions.len()) {
+    while let Some(&(id, when)) =
+        compiler.whens.get(compiler.code.bodies.len() - program.functions.len())
+    {
         let parameters = when.variables().collect::<Vec<_>>();
         let body = compiler.body(Origin::When(id), &parameters, &when.result, &when.body);
         compiler.code.bodies.push(Body { cowns: (when.read.len(), when.write.len()), ..body });
@@ -57,7 +65,13 @@ struct Compiler<'p> {
 }
 
 impl<'p> Compiler<'p> {
-    fn body(&mut self, origin: Origin, parameters: &[Symbol], result: &Type, block: &'p Block) -> Body {
+    fn body(
+        &mut self,
+        origin: Origin,
+        parameters: &[Symbol],
+        result: &Type,
+        block: &'p Block,
+    ) -> Body {
         let mut names = vec![error_variable()];
         names.extend(parameters);
         collect_bound(block, &mut names);
@@ -88,8 +102,12 @@ impl<'p> Compiler<'p> {
     fn statement(&mut self, statement: &'p Statement, mut next: Continuation) -> Continuation {
         let line = statement.position.line;
         let action = match &statement.kind {
-            StatementKind::Return(x) => return Continuation::Exit(Exit::returning(self.slots[x], line)),
-            StatementKind::Bind(x, expression) => Action::Bind(self.slots[x], self.operation(statement, expression)),
+            StatementKind::Return(x) => {
+                return Continuation::Exit(Exit::returning(self.slots[x], line));
+            }
+            StatementKind::Bind(x, expression) => {
+                Action::Bind(self.slots[x], self.operation(statement, expression))
+            }
             StatementKind::Drop(x) => Action::Drop(self.slots[x]),
             StatementKind::Cond(x, then, otherwise) => {
                 let taken = self.block(then, next);
@@ -108,7 +126,9 @@ impl<'p> Compiler<'p> {
         let line = statement.position.line;
         match expression {
             Expression::Global(name) => Operation::Global(self.literal(self.globals[name], line)),
-            Expression::NewPrimitive(primitive) => Operation::Literal(self.literal(*primitive, line)),
+            Expression::NewPrimitive(primitive) => {
+                Operation::Literal(self.literal(*primitive, line))
+            }
             Expression::New { place, type_id, fields } => {
                 let place = match place {
                     syntax::Place::Stack => Place::Frame,
@@ -124,7 +144,9 @@ impl<'p> Compiler<'p> {
             Expression::Store { reference, value } => {
                 Operation::Store { reference: self.slots[reference], value: self.slots[value] }
             }
-            Expression::TypeTest(tested, y) => Operation::TypeTest(self.slots[y], self.code.types.resolve(tested)),
+            Expression::TypeTest(tested, y) => {
+                Operation::TypeTest(self.slots[y], self.code.types.resolve(tested))
+            }
             Expression::CallStatic { function, arguments } => Operation::Call {
                 body: self.functions[function],
                 operands: self.distinct(arguments.iter().copied()),
@@ -134,7 +156,9 @@ impl<'p> Compiler<'p> {
                 method: *method,
                 operands: self.distinct(arguments.iter().copied()),
             },
-            Expression::Merge { into, from } => Operation::Merge { into: self.slots[into], from: self.slots[from] },
+            Expression::Merge { into, from } => {
+                Operation::Merge { into: self.slots[into], from: self.slots[from] }
+            }
             Expression::Freeze(y) => Operation::Freeze(self.slots[y]),
             Expression::Extract(y) => Operation::Extract(self.slots[y]),
             Expression::When(when) => {
@@ -170,7 +194,8 @@ impl<'p> Compiler<'p> {
     /// The slot that initializes each field of the class, if `given` names exactly its fields.
     fn initializers(&self, class: TypeIndex, given: &[(Symbol, Symbol)]) -> Option<Slots> {
         let fields = &self.code.class(class).fields;
-        let variable = |field: Symbol| given.iter().find(|(name, _)| *name == field).map(|(_, z)| *z);
+        let variable =
+            |field: Symbol| given.iter().find(|(name, _)| *name == field).map(|(_, z)| *z);
         let slots = self.distinct(fields.iter().map_while(|field| variable(field.name)))?;
         (slots.len() == fields.len() && given.len() == fields.len()).then_some(slots)
     }
@@ -179,9 +204,14 @@ impl<'p> Compiler<'p> {
         let Code { types, bodies, .. } = &mut self.code;
         for class in 0..types.classes.len() {
             let method = types.classes[class].methods.iter().find(|(name, _)| *name == FINAL);
-            let finalizer = method.map(|&(_, body)| body).filter(|&body| match bodies[body as usize].parameter_types[..] {
-                [receiver] => types.passes(class as TypeIndex, receiver) || self.faults.has(Fault::FinalizerTypeUnchecked),
-                _ => false,
+            let finalizer = method.map(|&(_, body)| body).filter(|&body| {
+                match bodies[body as usize].parameter_types[..] {
+                    [receiver] => {
+                        types.passes(class as TypeIndex, receiver)
+                            || self.faults.has(Fault::FinalizerTypeUnchecked)
+                    }
+                    _ => false,
+                }
             });
             types.classes[class].finalizer = finalizer;
         }

@@ -16,7 +16,9 @@ pub fn shown(code: &Code, heap: &Heap, value: Value) -> Shown {
         Value::Primitive(constant) => Shown::Primitive(code.constants[constant as usize]),
         Value::Error(error, line) => Shown::Error(error, line),
         Value::Object(object) => Shown::Object(code.class(heap.objects[object].class).name),
-        Value::Field(object, position) => Shown::Reference(field_name(code, heap, object, position)),
+        Value::Field(object, position) => {
+            Shown::Reference(field_name(code, heap, object, position))
+        }
         Value::Content(_) => Shown::Reference(FINAL),
         Value::Cown(_) => Shown::Cown,
     }
@@ -33,7 +35,11 @@ impl FastMachine {
             Some(Halt::Stuck { line }) => Some(line),
             _ => None,
         };
-        observer.root(observe::Root { result: self.result, condition: self.status.main_condition, stuck });
+        observer.root(observe::Root {
+            result: self.result,
+            condition: self.status.main_condition,
+            stuck,
+        });
         for (id, behaviour) in self.heap.behaviours.iter() {
             observer.member(if behaviour.started { Member::Thread } else { Member::Behavior }, id);
         }
@@ -60,14 +66,22 @@ impl FastMachine {
             continuation: self.continuation(thread.next, thread.frames.last()),
             result: (!thread.released_cowns).then_some(behaviour.result),
         });
-        for &(cown, access) in behaviour.claims.iter().filter(|(cown, _)| *cown != behaviour.result) {
-            observer.member(if access == Access::Read { Member::Read } else { Member::Write }, cown);
+        for &(cown, access) in behaviour.claims.iter().filter(|(cown, _)| *cown != behaviour.result)
+        {
+            observer
+                .member(if access == Access::Read { Member::Read } else { Member::Write }, cown);
         }
         let queues = &behaviour.queues;
         queues.objects.values().for_each(|&object| observer.member(Member::PreFinal, object));
-        queues.finalized_objects.iter().for_each(|&object| observer.member(Member::PostFinal, object));
+        queues
+            .finalized_objects
+            .iter()
+            .for_each(|&object| observer.member(Member::PostFinal, object));
         queues.regions.values().for_each(|&region| observer.member(Member::PreFinalRegion, region));
-        queues.finalized_regions.iter().for_each(|&region| observer.member(Member::PostFinalRegion, region));
+        queues
+            .finalized_regions
+            .iter()
+            .for_each(|&region| observer.member(Member::PostFinalRegion, region));
     }
 
     fn describe_frames(&self, observer: &mut Observer<'_>, id: Id, number: u32) {
@@ -84,7 +98,9 @@ impl FastMachine {
                     _ => None,
                 },
                 ret: match (frame.caller, below) {
-                    (Caller::Call(slot), Some(below)) => Some(self.code.body(below.body).names[slot as usize]),
+                    (Caller::Call(slot), Some(below)) => {
+                        Some(self.code.body(below.body).names[slot as usize])
+                    }
                     _ => None,
                 },
                 finalizer: frame.caller == Caller::Finalization,
@@ -102,13 +118,22 @@ impl FastMachine {
 
     fn describe_waiting(&self, observer: &mut Observer<'_>, id: Id, behaviour: &Behaviour) {
         let site = self.site(behaviour.body);
-        observer.behavior(observe::Behavior { id, number: behaviour.birth, site, result: behaviour.result });
+        observer.behavior(observe::Behavior {
+            id,
+            number: behaviour.birth,
+            site,
+            result: behaviour.result,
+        });
         let body = self.code.body(behaviour.body);
         let (reads, writes) = body.cowns;
-        for (position, (&value, &slot)) in behaviour.arguments.iter().zip(&body.parameters).enumerate() {
+        for (position, (&value, &slot)) in
+            behaviour.arguments.iter().zip(&body.parameters).enumerate()
+        {
             match value {
                 Value::Cown(cown) if position < reads => observer.member(Member::NamedRead, cown),
-                Value::Cown(cown) if position < reads + writes => observer.member(Member::NamedWrite, cown),
+                Value::Cown(cown) if position < reads + writes => {
+                    observer.member(Member::NamedWrite, cown)
+                }
                 capture => observer.slot(body.names[slot as usize], self.value(capture)),
             }
         }
@@ -119,10 +144,13 @@ impl FastMachine {
             let class = self.code.class(object.class);
             let (location, counted) = match object.location {
                 Location::Immutable => (observe::Location::Immutable, true),
-                Location::Region(region) => {
-                    (observe::Location::Region(region), self.heap.regions[region].kind == RegionType::Rc)
+                Location::Region(region) => (
+                    observe::Location::Region(region),
+                    self.heap.regions[region].kind == RegionType::Rc,
+                ),
+                Location::Frame { thread, depth } => {
+                    (observe::Location::Frame { thread, depth }, false)
                 }
-                Location::Frame { thread, depth } => (observe::Location::Frame { thread, depth }, false),
             };
             observer.object(observe::Object {
                 id,
@@ -167,7 +195,9 @@ impl FastMachine {
                 write: cown.writers.into(),
                 rc: cown.rc.into(),
             });
-            cown.queue.iter().for_each(|&(behaviour, _)| observer.member(Member::Queued, behaviour));
+            cown.queue
+                .iter()
+                .for_each(|&(behaviour, _)| observer.member(Member::Queued, behaviour));
         }
     }
 
@@ -179,7 +209,11 @@ impl FastMachine {
     }
 
     /// `frame` is the one that it runs in, which names its slots.
-    fn continuation(&self, continuation: Continuation, frame: Option<&Frame>) -> observe::Continuation {
+    fn continuation(
+        &self,
+        continuation: Continuation,
+        frame: Option<&Frame>,
+    ) -> observe::Continuation {
         match (continuation, frame) {
             (Continuation::At(id), _) => observe::Continuation::Next(id),
             (Continuation::Exit(exit), Some(frame)) => {
@@ -193,12 +227,15 @@ impl FastMachine {
 
     fn value(&self, value: Value) -> observe::Value {
         match value {
-            Value::Primitive(constant) => observe::Value::Primitive(self.code.constants[constant as usize]),
+            Value::Primitive(constant) => {
+                observe::Value::Primitive(self.code.constants[constant as usize])
+            }
             Value::Error(error, line) => observe::Value::Error(error, line),
             Value::Object(object) => observe::Value::Object(object),
-            Value::Field(object, position) => {
-                observe::Value::FieldRef(object, field_name(&self.code, &self.heap, object, position))
-            }
+            Value::Field(object, position) => observe::Value::FieldRef(
+                object,
+                field_name(&self.code, &self.heap, object, position),
+            ),
             Value::Cown(cown) => observe::Value::Cown(cown),
             Value::Content(cown) => observe::Value::CownRef(cown),
         }

@@ -38,7 +38,8 @@ impl FastMachine {
     /// The move that the default schedule takes, found without listing the others.
     pub(super) fn least_move(&self, actor: Id) -> Move {
         let behaviour = &self.heap.behaviours[actor];
-        let normal = |kind: MoveKind, subject| kind.offer(behaviour.birth, Urgency::Normal, subject);
+        let normal =
+            |kind: MoveKind, subject| kind.offer(behaviour.birth, Urgency::Normal, subject);
         let eager = |kind: MoveKind, subject| kind.offer(behaviour.birth, Urgency::Eager, subject);
         if !behaviour.started {
             return normal(MoveKind::Start, 0);
@@ -63,7 +64,9 @@ impl FastMachine {
 
     pub(super) fn list_moves(&self, actor: Id, moves: &mut Vec<Move>) {
         let behaviour = &self.heap.behaviours[actor];
-        let mut offer = |kind: MoveKind, urgency, subject| moves.push(kind.offer(behaviour.birth, urgency, subject));
+        let mut offer = |kind: MoveKind, urgency, subject| {
+            moves.push(kind.offer(behaviour.birth, urgency, subject))
+        };
         if !behaviour.started {
             return offer(MoveKind::Start, Urgency::Normal, 0);
         }
@@ -71,7 +74,9 @@ impl FastMachine {
         if !thread.frames.is_empty() {
             match self.pending(thread) {
                 Pending::Step => offer(MoveKind::Step, Urgency::Normal, 0),
-                Pending::Drops(count) => (0..count).for_each(|rank| offer(MoveKind::Drop, Urgency::Normal, rank)),
+                Pending::Drops(count) => {
+                    (0..count).for_each(|rank| offer(MoveKind::Drop, Urgency::Normal, rank))
+                }
                 Pending::Locals(_) => thread
                     .unfinalized_births()
                     .for_each(|object| offer(MoveKind::FinalizeLocal, Urgency::Normal, object)),
@@ -83,18 +88,28 @@ impl FastMachine {
         let urgency = if thread.finalizers == 0 { Urgency::Eager } else { Urgency::Lazy };
         queues.objects.keys().for_each(|&object| offer(MoveKind::Finalize, urgency, object));
         if queues.objects.is_empty() {
-            queues.regions.keys().for_each(|&region| offer(MoveKind::FinalizeRegion, urgency, region));
-            let safe = thread.finalizers == 0 || self.heap.faults.has(Fault::CollectDuringFinalizer);
+            queues
+                .regions
+                .keys()
+                .for_each(|&region| offer(MoveKind::FinalizeRegion, urgency, region));
+            let safe =
+                thread.finalizers == 0 || self.heap.faults.has(Fault::CollectDuringFinalizer);
             if safe && queues.has_finalized() {
                 offer(MoveKind::Collect, Urgency::Eager, 0);
             }
         }
-        self.traceable(thread).into_iter().for_each(|region| offer(MoveKind::Gc, Urgency::Optional, region));
+        self.traceable(thread)
+            .into_iter()
+            .for_each(|region| offer(MoveKind::Gc, Urgency::Optional, region));
     }
 
     /// The births of the regions that the thread may gc.
     fn traceable(&self, thread: &Thread) -> SmallVec<[u32; 32]> {
-        let locals = if self.heap.faults.has(Fault::GcOverlooksFrameObjects) { &[] } else { &thread.locals[..] };
+        let locals = if self.heap.faults.has(Fault::GcOverlooksFrameObjects) {
+            &[]
+        } else {
+            &thread.locals[..]
+        };
         let fields = locals.iter().flat_map(|&local| &self.heap.objects[local].fields);
         let mut births: SmallVec<[u32; 32]> = (thread.slots.iter().flatten().chain(fields))
             .filter_map(|&value| self.heap.region_of(value))

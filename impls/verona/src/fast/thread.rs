@@ -61,7 +61,8 @@ impl Thread {
     }
 
     pub fn get(&self, slot: Slot) -> Value {
-        self.slots[self.frame().first_slot + slot as usize].expect("a checked program reads bound variables")
+        self.slots[self.frame().first_slot + slot as usize]
+            .expect("a checked program reads bound variables")
     }
 
     pub fn take(&mut self, slot: Slot) -> Value {

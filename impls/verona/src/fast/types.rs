@@ -58,7 +58,9 @@ impl Types {
         };
         types.by_name.reserve(types.classes.capacity());
         let primitives = PrimitiveType::ALL.into_iter().map(PrimitiveType::name);
-        primitives.chain(declared.iter().map(|desc| desc.name)).for_each(|name| types.declare(name));
+        primitives
+            .chain(declared.iter().map(|desc| desc.name))
+            .for_each(|name| types.declare(name));
         for desc in declared {
             let fields = desc.fields.iter().map(|(name, declared)| {
                 let content = types.resolve(declared);
@@ -117,13 +119,20 @@ impl Types {
     }
 
     /// Whether a value of type `actual`, returned under `condition`, passes as `expected`.
-    pub fn passes_under(&self, condition: Condition, actual: TypeIndex, expected: TypeIndex) -> bool {
+    pub fn passes_under(
+        &self,
+        condition: Condition,
+        actual: TypeIndex,
+        expected: TypeIndex,
+    ) -> bool {
         match self.shapes[expected as usize] {
             Shape::Union(left, right) => {
-                self.passes_under(condition, actual, left) || self.passes_under(condition, actual, right)
+                self.passes_under(condition, actual, left)
+                    || self.passes_under(condition, actual, right)
             }
             Shape::Under(wanted, inner) => {
-                let confused = condition != Condition::Return && self.faults.has(Fault::RaisePassesAsThrow);
+                let confused =
+                    condition != Condition::Return && self.faults.has(Fault::RaisePassesAsThrow);
                 (wanted == condition || confused) && self.passes(actual, inner)
             }
             _ if condition != Condition::Return => false,

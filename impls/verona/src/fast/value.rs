@@ -49,7 +49,10 @@ pub enum Location {
     Immutable,
     Region(Id),
     /// Frame objects never leave their thread, so depth alone orders frames.
-    Frame { thread: Id, depth: u32 },
+    Frame {
+        thread: Id,
+        depth: u32,
+    },
 }
 
 /// What holds a region's entry point.

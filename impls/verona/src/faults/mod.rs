@@ -20,7 +20,38 @@ impl Fault {
         use Fault::*;
         match self {
             MergeKeepsEntryPoint => Some(Revision::March31),
-            ReadyIgnoresDescendants | CownSwapSkipsStackCount | FreedCownKeepsContent | ResultCownCountedTwice | EndSkipsSecondDrain | WhenQueuesPerName | LoadSkipsCown | ImmutableKeepsCown | StoreIntoReadonly | CownRefEscapes | CapturedRegionLooksFree | MergeAliases | ExtractLeavesSourceBusy | ReaderReshapes | RaisePassesAsThrow | CownStoreUntyped | ReadyIgnoresDying | DetachedChildStaysBusy | WhenKeepsSurplusCount | ReadWinsOverWrite | LongQueueLosesOrder | ReaderWakesNoReader | FourthReaderWaits | WriterJoinsLastReader | FirstReaderOutUnmarks | ReadSkipsInc | ReadonlyStillCounts | ReadonlyStopsAtThreeLevels | UnmarkRootOnly | FreedCownKeepsInnerCown | ReusedCownKeepsContent | ReusedThreadKeepsCowns => Some(Revision::April08),
+            ReadyIgnoresDescendants
+            | CownSwapSkipsStackCount
+            | FreedCownKeepsContent
+            | ResultCownCountedTwice
+            | EndSkipsSecondDrain
+            | WhenQueuesPerName
+            | LoadSkipsCown
+            | ImmutableKeepsCown
+            | StoreIntoReadonly
+            | CownRefEscapes
+            | CapturedRegionLooksFree
+            | MergeAliases
+            | ExtractLeavesSourceBusy
+            | ReaderReshapes
+            | RaisePassesAsThrow
+            | CownStoreUntyped
+            | ReadyIgnoresDying
+            | DetachedChildStaysBusy
+            | WhenKeepsSurplusCount
+            | ReadWinsOverWrite
+            | LongQueueLosesOrder
+            | ReaderWakesNoReader
+            | FourthReaderWaits
+            | WriterJoinsLastReader
+            | FirstReaderOutUnmarks
+            | ReadSkipsInc
+            | ReadonlyStillCounts
+            | ReadonlyStopsAtThreeLevels
+            | UnmarkRootOnly
+            | FreedCownKeepsInnerCown
+            | ReusedCownKeepsContent
+            | ReusedThreadKeepsCowns => Some(Revision::April08),
             _ => None,
         }
     }

@@ -31,13 +31,16 @@ impl Heap {
     pub fn can_hold(&self, holder: Location, value: Value) -> bool {
         match holder {
             Location::Immutable => false,
-            Location::Frame { depth, .. } => match value.target().map(|o| self.objects[o].location) {
+            Location::Frame { depth, .. } => match value.target().map(|o| self.objects[o].location)
+            {
                 Some(Location::Frame { depth: born, .. }) => {
                     born <= depth || self.faults.has(Fault::OlderFrameHoldsYounger)
                 }
                 _ => true,
             },
-            Location::Region(region) => !self.is_dying(value) && self.region_can_hold(region, value),
+            Location::Region(region) => {
+                !self.is_dying(value) && self.region_can_hold(region, value)
+            }
         }
     }
 

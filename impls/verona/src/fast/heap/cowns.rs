@@ -108,7 +108,8 @@ impl Heap {
             Value::Cown(cown) => Some((cown, Access::Write)),
             _ => None,
         };
-        let mut claims: SmallVec<[(Id, Access); 4]> = named.iter().enumerate().filter_map(claim).collect();
+        let mut claims: SmallVec<[(Id, Access); 4]> =
+            named.iter().enumerate().filter_map(claim).collect();
         if !self.faults.has(Fault::ReadWinsOverWrite) {
             claims.sort_unstable();
         }
@@ -128,7 +129,9 @@ impl Heap {
         let Some(&(head, access)) = cown.queue.front() else { return };
         let admitted = match access {
             Access::Read => cown.readers < 3 || !self.faults.has(Fault::FourthReaderWaits),
-            Access::Write => cown.readers <= i32::from(self.faults.has(Fault::WriterJoinsLastReader)),
+            Access::Write => {
+                cown.readers <= i32::from(self.faults.has(Fault::WriterJoinsLastReader))
+            }
         };
         if !cown.granted && cown.writers == 0 && admitted {
             cown.granted = true;

@@ -27,9 +27,7 @@ impl Heap {
     /// Whether a thread with a stack holder into the region may trace it.
     pub fn can_gc(&self, region: Id) -> bool {
         let region = &self.regions[region];
-        region.kind != RegionType::Arena
-            && !region.readonly
-            && region.stage == Stage::Live
+        region.kind != RegionType::Arena && !region.readonly && region.stage == Stage::Live
     }
 
     /// Queues the members that no holder outside the region reaches.

@@ -133,7 +133,19 @@ pub struct Heap {
 
 impl Heap {
     pub fn new(faults: Faults) -> Heap {
-        Heap { objects: Slab::default(), regions: Slab::default(), cowns: Slab::default(), behaviours: Slab::default(), runnable: BTreeMap::new(), actor: 0, faults, regions_by_birth: FxHashMap::default(), births: Births::default(), visits: 0, spare_lists: Vec::new() }
+        Heap {
+            objects: Slab::default(),
+            regions: Slab::default(),
+            cowns: Slab::default(),
+            behaviours: Slab::default(),
+            runnable: BTreeMap::new(),
+            actor: 0,
+            faults,
+            regions_by_birth: FxHashMap::default(),
+            births: Births::default(),
+            visits: 0,
+            spare_lists: Vec::new(),
+        }
     }
 
     /// The birth of the next object.

@@ -88,7 +88,9 @@ impl Heap {
             }
         }
         for &member in members {
-            if self.objects[member].stage != Stage::Live && self.faults.has(Fault::RecountSkipsDying) {
+            if self.objects[member].stage != Stage::Live
+                && self.faults.has(Fault::RecountSkipsDying)
+            {
                 continue;
             }
             for position in 0..self.objects[member].fields.len() {
@@ -161,7 +163,8 @@ impl Heap {
             for position in 0..self.objects[object].fields.len() {
                 let value = self.objects[object].fields[position];
                 if let Some(child) = self.region_of(value).filter(|&child| child != target)
-                    && !(is_reference(value) && self.faults.has(Fault::ExtractLeavesReferencedChild))
+                    && !(is_reference(value)
+                        && self.faults.has(Fault::ExtractLeavesReferencedChild))
                 {
                     self.set_parent(child, Some(Parent::Region(target)));
                 }

@@ -65,7 +65,9 @@ impl Heap {
             change = i32::from(entry.busy > 0) - i32::from(was_busy);
             match entry.parent {
                 _ if change == 0 => return,
-                Some(Parent::Region(parent)) if !self.faults.has(Fault::ReadyIgnoresDescendants) => {
+                Some(Parent::Region(parent))
+                    if !self.faults.has(Fault::ReadyIgnoresDescendants) =>
+                {
                     region = parent;
                 }
                 parent => return self.report_busy(parent, change),
@@ -81,7 +83,8 @@ impl Heap {
             Some(Parent::Region(parent)) => Some(parent),
             _ => None,
         };
-        let reach = if self.faults.has(Fault::AncestorWalkStopsEarly) { 2 } else { self.regions.len() };
+        let reach =
+            if self.faults.has(Fault::AncestorWalkStopsEarly) { 2 } else { self.regions.len() };
         std::iter::successors(parent(&region), parent).take(reach).any(|above| above == ancestor)
     }
 

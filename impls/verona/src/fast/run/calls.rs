@@ -13,14 +13,31 @@ use crate::syntax::Condition;
 use crate::syntax::ErrorValue::{BadArgs, BadMethod, BadTarget};
 
 impl Run<'_> {
-    pub(super) fn call_static(&mut self, x: Slot, body: u32, operands: Option<&[Slot]>) -> Evaluated {
+    pub(super) fn call_static(
+        &mut self,
+        x: Slot,
+        body: u32,
+        operands: Option<&[Slot]>,
+    ) -> Evaluated {
         self.call(x, body, operands).ok_or((rule::CALL_STATIC_BAD_ARGS, BadArgs))?;
         Ok((rule::CALL_STATIC, None))
     }
 
-    pub(super) fn call_dynamic(&mut self, id: u32, x: Slot, receiver: Slot, method: Symbol, operands: Option<&[Slot]>) -> Evaluated {
+    pub(super) fn call_dynamic(
+        &mut self,
+        id: u32,
+        x: Slot,
+        receiver: Slot,
+        method: Symbol,
+        operands: Option<&[Slot]>,
+    ) -> Evaluated {
         let class = self.type_of(self.thread.get(receiver));
-        let methods = &self.code.types.class(class).ok_or((rule::CALL_DYNAMIC_BAD_TARGET, BadTarget))?.methods;
+        let methods = &self
+            .code
+            .types
+            .class(class)
+            .ok_or((rule::CALL_DYNAMIC_BAD_TARGET, BadTarget))?
+            .methods;
         let search = || methods.iter().find(|(name, _)| *name == method).map(|&(_, body)| body);
         let unguarded = self.faults.has(Fault::MethodCacheUnguarded);
         let body = self.caches[id as usize].look_up(class, unguarded, search);
@@ -34,8 +51,14 @@ impl Run<'_> {
         let expected = &self.code.body(body).parameter_types;
         let operands = operands.filter(|operands| operands.len() == expected.len())?;
         let arguments = self.peek(operands);
-        let checked = if self.faults.has(Fault::CallChecksFirstArgumentOnly) { 1 } else { expected.len() };
-        if !arguments.iter().zip(expected).take(checked).all(|(&value, &expected)| self.passes(value, expected)) {
+        let checked =
+            if self.faults.has(Fault::CallChecksFirstArgumentOnly) { 1 } else { expected.len() };
+        if !arguments
+            .iter()
+            .zip(expected)
+            .take(checked)
+            .all(|(&value, &expected)| self.passes(value, expected))
+        {
             return None;
         }
         self.consume(operands);
@@ -45,7 +68,8 @@ impl Run<'_> {
 
     pub(super) fn push_frame(&mut self, body: u32, caller: Caller, arguments: &[Value]) {
         let (thread, compiled) = (&mut *self.thread, self.code.body(body));
-        let inherited = thread.frames.last().filter(|_| self.faults.has(Fault::CalleeInheritsCondition));
+        let inherited =
+            thread.frames.last().filter(|_| self.faults.has(Fault::CalleeInheritsCondition));
         let first_slot = thread.slots.len();
         thread.frames.push(Frame {
             body,

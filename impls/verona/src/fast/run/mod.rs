@@ -32,7 +32,12 @@ type Values = SmallVec<[Value; 6]>;
 pub struct InlineCache(Option<(TypeIndex, u32)>);
 
 impl InlineCache {
-    fn look_up(&mut self, class: TypeIndex, unguarded: bool, search: impl FnOnce() -> Option<u32>) -> Option<u32> {
+    fn look_up(
+        &mut self,
+        class: TypeIndex,
+        unguarded: bool,
+        search: impl FnOnce() -> Option<u32>,
+    ) -> Option<u32> {
         match self.0 {
             Some((cached, found)) if cached == class || unguarded => Some(found),
             _ => search().inspect(|&found| self.0 = Some((class, found))),
@@ -125,7 +130,9 @@ impl Run<'_> {
         match *operation {
             Operation::Global(value) => Ok((rule::GLOBAL, Some(value))),
             Operation::Literal(value) => Ok((rule::NEW_PRIMITIVE, Some(value))),
-            Operation::New { place, class, ref operands } => self.new_object(place, class, operands.as_deref()),
+            Operation::New { place, class, ref operands } => {
+                self.new_object(place, class, operands.as_deref())
+            }
             Operation::Dup(y) => {
                 let value = self.thread.get(y);
                 self.heap.retain(value);
@@ -134,10 +141,13 @@ impl Run<'_> {
             Operation::Ref(y, field) => self.reference(id, y, field),
             Operation::Load(y) => self.load(y),
             Operation::Store { reference, value } => self.store(reference, value),
-            Operation::TypeTest(y, tested) => {
-                Ok((rule::TYPETEST, Some(Value::from_bool(self.passes(self.thread.get(y), tested)))))
+            Operation::TypeTest(y, tested) => Ok((
+                rule::TYPETEST,
+                Some(Value::from_bool(self.passes(self.thread.get(y), tested))),
+            )),
+            Operation::Call { body, ref operands } => {
+                self.call_static(x, body, operands.as_deref())
             }
-            Operation::Call { body, ref operands } => self.call_static(x, body, operands.as_deref()),
             Operation::Send { receiver, method, ref operands } => {
                 self.call_dynamic(id, x, receiver, method, operands.as_deref())
             }
@@ -172,10 +182,14 @@ impl Run<'_> {
     fn type_of(&self, value: Value) -> TypeIndex {
         let (code, heap) = (self.code, &*self.heap);
         match value {
-            Value::Primitive(constant) => code.constants[constant as usize].primitive_type() as TypeIndex,
+            Value::Primitive(constant) => {
+                code.constants[constant as usize].primitive_type() as TypeIndex
+            }
             Value::Error(..) => PrimitiveType::Error as TypeIndex,
             Value::Object(object) => heap.objects[object].class,
-            Value::Field(object, position) => code.class(heap.objects[object].class).fields[position as usize].reference,
+            Value::Field(object, position) => {
+                code.class(heap.objects[object].class).fields[position as usize].reference
+            }
             Value::Cown(cown) => code.body(heap.cowns[cown].body).result_cown,
             Value::Content(cown) => code.body(heap.cowns[cown].body).result_reference,
         }

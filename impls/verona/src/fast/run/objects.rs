@@ -12,7 +12,12 @@ use crate::observe::rule;
 use crate::syntax::ErrorValue::{BadField, BadStore, BadTarget, BadType};
 
 impl Run<'_> {
-    pub(super) fn new_object(&mut self, place: Place, class: TypeIndex, operands: Option<&[Slot]>) -> Evaluated {
+    pub(super) fn new_object(
+        &mut self,
+        place: Place,
+        class: TypeIndex,
+        operands: Option<&[Slot]>,
+    ) -> Evaluated {
         let fields = operands.and_then(|operands| self.typed_fields(class, operands));
         let (rule, location, fields) = match place {
             Place::Frame => {
@@ -21,7 +26,8 @@ impl Run<'_> {
                 (rule::NEW_STACK, Location::Frame { thread: self.heap.actor, depth }, fields)
             }
             Place::Beside(neighbour) => {
-                let region = self.operand_region(neighbour).ok_or((rule::NEW_HEAP_BAD_TARGET, BadTarget))?;
+                let region =
+                    self.operand_region(neighbour).ok_or((rule::NEW_HEAP_BAD_TARGET, BadTarget))?;
                 let fields = fields.ok_or((rule::NEW_HEAP_BAD_TYPE, BadType))?;
                 let location = Location::Region(region);
                 let safe = fields.iter().all(|&value| self.heap.can_hold(location, value));
@@ -66,7 +72,8 @@ impl Run<'_> {
         };
         let class = self.heap.objects[object].class;
         let fields = &self.code.class(class).fields;
-        let search = || fields.iter().position(|field| field.name == name).map(|found| found as u32);
+        let search =
+            || fields.iter().position(|field| field.name == name).map(|found| found as u32);
         let unguarded = self.faults.has(Fault::FieldCacheUnguarded);
         let position = self.caches[id as usize].look_up(class, unguarded, search);
         let position = position.ok_or((rule::REF_BAD_FIELD, BadField))?;
@@ -103,7 +110,8 @@ impl Run<'_> {
             }
             Value::Content(cown) => {
                 let declared = self.code.body(self.heap.cowns[cown].body).result;
-                let typed = self.passes(value, declared) || self.faults.has(Fault::CownStoreUntyped);
+                let typed =
+                    self.passes(value, declared) || self.faults.has(Fault::CownStoreUntyped);
                 self.admit(typed, self.heap.can_send(value))?;
                 self.heap.swap_content(cown, value)
             }
@@ -117,7 +125,9 @@ impl Run<'_> {
         match (typed, safe) {
             (true, true) => Ok(()),
             (true, false) => Err((rule::STORE_BAD_STORE, BadStore)),
-            (false, false) if self.faults.has(Fault::BarrierBeforeTypeCheck) => Err((rule::STORE_BAD_STORE, BadStore)),
+            (false, false) if self.faults.has(Fault::BarrierBeforeTypeCheck) => {
+                Err((rule::STORE_BAD_STORE, BadStore))
+            }
             (false, _) => Err((rule::STORE_BAD_TYPE, BadType)),
         }
     }

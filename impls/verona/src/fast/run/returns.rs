@@ -67,7 +67,8 @@ impl Run<'_> {
             self.thread.next = Continuation::Exit(Exit { drop, ..exit });
             rule::RETURN_DROP
         } else if kind == MoveKind::FinalizeLocal {
-            let local = self.thread.unfinalized.remove(&subject).expect("the move names a frame object");
+            let local =
+                self.thread.unfinalized.remove(&subject).expect("the move names a frame object");
             self.start_finalizer(local);
             rule::FINALIZE_LOCAL
         } else if let Some((rule, error)) = self.refusal(self.thread.get(exit.result)) {
@@ -82,10 +83,10 @@ impl Run<'_> {
     /// Why the top frame may not return `value`.
     fn refusal(&self, value: Value) -> Option<super::Failure> {
         let frame = self.thread.frame();
-        let overlooked = matches!(value, Value::Field(..)) && self.faults.has(Fault::ReturnsReferenceToLocal);
+        let overlooked =
+            matches!(value, Value::Field(..)) && self.faults.has(Fault::ReturnsReferenceToLocal);
         let local = self.heap.is_in_frame(value, self.thread.frames.len() - 1) && !overlooked;
-        let unsendable = frame.caller == Caller::Scheduler
-            && !self.heap.can_send(value);
+        let unsendable = frame.caller == Caller::Scheduler && !self.heap.can_send(value);
         if local || unsendable {
             return Some((rule::RETURN_BAD_LOC, ErrorValue::BadReturnLoc));
         }
@@ -96,7 +97,9 @@ impl Run<'_> {
             Revision::April08 => frame.condition,
         };
         let declared = self.code.body(frame.body).result;
-        let passes = untyped || thrown_error || self.code.types.passes_under(condition, self.type_of(value), declared);
+        let passes = untyped
+            || thrown_error
+            || self.code.types.passes_under(condition, self.type_of(value), declared);
         (!passes).then_some((rule::RETURN_BAD_TYPE, ErrorValue::BadReturnType))
     }
 
@@ -106,7 +109,9 @@ impl Run<'_> {
         match frame.caller {
             Caller::Call(x) => {
                 self.thread.bind(x, value);
-                if frame.condition != Condition::Return || !self.faults.has(Fault::ReturnKeepsStaleCondition) {
+                if frame.condition != Condition::Return
+                    || !self.faults.has(Fault::ReturnKeepsStaleCondition)
+                {
                     self.thread.frame_mut().condition = frame.condition;
                 }
                 rule::RETURN
@@ -130,7 +135,8 @@ impl Run<'_> {
                 let behaviour = &self.heap.behaviours[self.heap.actor];
                 if behaviour.birth == 0 {
                     self.status.main_condition = frame.condition;
-                    self.step.output = Some(result_output(frame.condition, shown(self.code, self.heap, value)));
+                    self.step.output =
+                        Some(result_output(frame.condition, shown(self.code, self.heap, value)));
                 }
                 self.heap.swap_content(behaviour.result, value);
                 rule::RETURN_LAST
