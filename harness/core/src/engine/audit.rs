@@ -1,6 +1,6 @@
 //! Checks that an erratum does what its entry says.
 
-use super::campaign::{Campaign, Catch, hunt};
+use super::campaign::{Campaign, hunt};
 use super::{Aftermath, Case, Lockstep, Program, Record, Schedule, Semantics, Setup};
 use crate::{Erratum, Error, Limits, Outcome, Side, Symptom, Violation};
 use std::time::Duration;
@@ -55,13 +55,27 @@ impl Audit {
         Ok(Replayed { record, shortfall })
     }
 
-    /// Looks for the symptom with the generator alone.
+    /// Looks for the symptom with the generator alone, sharing `budget` between its default mix
+    /// and each feature that is off by default. Returns success and the CPU seconds taken.
     ///
     /// # Errors
     /// If the generator fails.
-    pub fn hunt(&mut self, seed: u64, with: &[String], budget: Duration) -> Result<Catch, Error> {
-        let campaign = Campaign { with: with.to_vec(), ..Campaign::new(self.setup.clone(), seed) };
-        hunt(&campaign, budget, &mut |program, moves| self.shortfall(program, moves).is_none())
+    pub fn hunt(&mut self, seed: u64, budget: Duration) -> Result<(bool, f64), Error> {
+        let optional = self.setup.semantics.info.features.iter().filter(|f| !f.default);
+        let mixes: Vec<_> =
+            [vec![]].into_iter().chain(optional.map(|f| vec![f.name.into()])).collect();
+        let (share, mut seconds) = (budget / mixes.len() as u32, 0.0);
+        for with in mixes {
+            let campaign = Campaign { with, ..Campaign::new(self.setup.clone(), seed) };
+            let catch = hunt(&campaign, share, &mut |program, moves| {
+                self.shortfall(program, moves).is_none()
+            })?;
+            seconds += catch.cpu_seconds;
+            if catch.found.is_some() {
+                return Ok((true, seconds));
+            }
+        }
+        Ok((false, seconds))
     }
 
     fn shortfall(&mut self, program: &Program, schedule: &Schedule) -> Option<String> {

@@ -5,12 +5,14 @@
 mod audit;
 pub mod campaign;
 mod case;
+mod debugger;
 mod explore;
 mod external;
 mod guard;
 mod interpret;
 mod lockstep;
 mod policy;
+mod profile;
 mod record;
 mod replay;
 mod same_failure;
@@ -40,3 +42,5 @@ pub use shrink::{Oracle, shrink};
 pub use verdict::{Divergence, Kind, Verdict};
 
 pub use crate::text::{decode, read_bytes};
+pub use debugger::{Debugger, Goal};
+pub use profile::{Costs, profile};

@@ -40,7 +40,6 @@ pub fn merge(sources: &[PathBuf], out: &Folder) -> Result<Summary, Error> {
     }
     // The order of the arguments must not decide which of two equally small cases is kept.
     parts.sort_by_key(|(_, part)| (part.parts[0].language.clone(), part.parts[0].shard));
-    let is_mixed = total.parts.iter().any(|part| part.language != total.parts[0].language);
     let mut points = BTreeMap::new();
     for (source, part) in parts {
         let mut lines = String::new();
@@ -53,7 +52,7 @@ pub fn merge(sources: &[PathBuf], out: &Folder) -> Result<Summary, Error> {
             }
         })?;
         total.kept_bytes = out.append_kept(total.kept_bytes, &lines)?;
-        add(&mut total, part, is_mixed);
+        add(&mut total, part);
     }
     total.gaps.extend(missing_shards(&total.parts));
     total.finished = total.gaps.is_empty();
@@ -64,7 +63,18 @@ pub fn merge(sources: &[PathBuf], out: &Folder) -> Result<Summary, Error> {
     Ok(total)
 }
 
-fn add(total: &mut Summary, part: Summary, is_mixed: bool) {
+impl Summary {
+    /// The sum of campaigns. Their shapes may overlap, so it has the largest count of those.
+    pub fn total(parts: Vec<Self>) -> Self {
+        let mut total = Self::new(parts.iter().flat_map(|part| part.parts.clone()).collect());
+        total.shapes = parts.iter().map(|part| part.shapes).max().unwrap_or(0);
+        parts.into_iter().for_each(|part| add(&mut total, part));
+        total.finished = total.gaps.is_empty();
+        total
+    }
+}
+
+fn add(total: &mut Summary, part: Summary) {
     fn add_counts<K: Ord>(total: &mut BTreeMap<K, u64>, part: BTreeMap<K, u64>) {
         part.into_iter().for_each(|(key, count)| *total.entry(key).or_default() += count);
     }
@@ -87,6 +97,7 @@ fn add(total: &mut Summary, part: Summary, is_mixed: bool) {
     total.not_compared.extend(part.not_compared);
     total.not_compared.sort();
     total.not_compared.dedup();
+    let is_mixed = total.parts.iter().any(|other| other.language != *language);
     let needs_prefix = is_mixed && part.parts.iter().all(|other| other.language == *language);
     for (rule, count) in part.rules {
         let rule = if needs_prefix { format!("{language}: {rule}") } else { rule };

@@ -214,3 +214,31 @@ impl Summary {
         }
     }
 }
+
+impl Identity {
+    /// Six characters that tell these settings from others, for a folder's name.
+    pub fn mark(&self) -> String {
+        format!("{:06x}", crate::hash::text(&self.to_string()) >> 40)
+    }
+}
+
+impl fmt::Display for Identity {
+    /// As the arguments of `fuzz`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut words = vec![self.language.clone(), format!("--seed={}", self.seed)];
+        words.extend(self.flags.iter().filter(|flag| !flag.starts_with("--lang=")).cloned());
+        words.extend(self.with.iter().map(|feature| format!("--with={feature}")));
+        words.extend(self.without.iter().map(|feature| format!("--without={feature}")));
+        words.extend((!self.feedback).then(|| "--blind".to_owned()));
+        words.extend((self.shard != Shard::WHOLE).then(|| format!("--shard={}", self.shard)));
+        if self.limits != Limits::CAMPAIGN {
+            let Limits { steps, depth, heap } = self.limits;
+            words.extend([
+                format!("--max-steps={steps}"),
+                format!("--max-depth={depth}"),
+                format!("--max-heap={heap}"),
+            ]);
+        }
+        f.write_str(&crate::engine::shell_words(words.iter().map(String::as_str)))
+    }
+}

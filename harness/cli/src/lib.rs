@@ -1,1 +1,0 @@
-//! Differential testing harness for language semantics.

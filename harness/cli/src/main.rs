@@ -1,0 +1,11 @@
+//! The `twinstep` binary: the one place that lists the languages.
+
+use std::process::ExitCode;
+use twinstep_command::Tool;
+
+fn main() -> ExitCode {
+    let tool = Tool::new("twinstep");
+    #[cfg(feature = "verona")]
+    let tool = tool.language(twinstep_verona::Verona).language(twinstep_verona::Verona0331);
+    tool.main()
+}

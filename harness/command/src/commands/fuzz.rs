@@ -1,0 +1,140 @@
+//! `fuzz`: a campaign.
+
+use super::{report, supervisor};
+use crate::console::Progress;
+use crate::languages::Languages;
+use crate::options::{FeatureChoice, Jobs, KnownFile, RUNS, Sides, seconds};
+use crate::{Console, Status};
+use clap::Args;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use twinstep_core::engine::campaign::{Campaign, Folder, Identity, Shard};
+use twinstep_core::{Error, Limits};
+use twinstep_report::terminal;
+
+const DEFAULT_TIME: Duration = Duration::from_secs(10);
+
+/// Generate programs and compare two sides on each, after every step
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  twinstep fuzz verona
+  twinstep fuzz verona --cases 200000 --seed 1 --shard 0/4 --out shard-0
+  twinstep fuzz lambda-ref --right 'exec:python3 interp.py'
+  twinstep fuzz arete --right 'cmd:./arete {}' --outcome exit-code --error-pattern 'failure'
+
+An unfinished campaign resumes when the same command is run again.")]
+pub struct Fuzz {
+    /// The language
+    lang: String,
+    /// Stop after this long [default: 10, unless --cases is given]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time: Option<Duration>,
+    /// Stop after this many programs, counted over all shards
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..1 << 48))]
+    cases: Option<u64>,
+    /// The seed [default: a random one, or 0 with --shard]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    jobs: Jobs,
+    /// Run the Kth of N shares, counting from 0
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// The campaign's folder [default: one under reports/runs]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    known: KnownFile,
+    /// Generate every program afresh, with no feedback from coverage
+    #[arg(long)]
+    blind: bool,
+    #[command(flatten)]
+    features: FeatureChoice,
+    #[command(flatten)]
+    sides: Sides,
+}
+
+impl Fuzz {
+    pub fn campaign(&self, languages: &Languages) -> Result<Campaign, Error> {
+        let setup = self.sides.setup(languages.named(&self.lang)?, Limits::CAMPAIGN)?;
+        setup.semantics.features(&self.features.with, &self.features.without)?;
+        for side in setup.sides.iter().filter(|side| !["exec", "cmd"].contains(&&*side.name)) {
+            setup.semantics.built_in(side)?;
+        }
+        Ok(Campaign {
+            with: self.features.with.clone(),
+            without: self.features.without.clone(),
+            shard: self.shard.unwrap_or(Shard::WHOLE),
+            feedback: !self.blind,
+            cases: self.cases,
+            time: self.time.or(self.cases.is_none().then_some(DEFAULT_TIME)),
+            jobs: self.jobs.count(),
+            known: self.known.read()?,
+            supervised: true,
+            ..Campaign::new(setup, self.seed.unwrap_or(0))
+        })
+    }
+
+    pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
+        let mut campaign = self.campaign(languages)?;
+        let path = self.out.clone().unwrap_or_else(|| self.default_folder(&campaign));
+        let Some(interrupted) = supervisor::as_worker()? else {
+            return supervisor::supervise(&path);
+        };
+        let folder = Folder::lock(&path)?;
+        self.prepare(&mut campaign, &folder, console)?;
+        let mut progress = Progress::new();
+        let mut show = |summary: &_| progress.show(|| terminal::progress(summary));
+        let summary = campaign.run(Some(&folder), &interrupted, &mut show)?;
+        drop(progress);
+        report::present(&summary, &path, console)
+    }
+
+    /// One folder for each set of settings, so that the same command finds its campaign again.
+    fn default_folder(&self, campaign: &Campaign) -> PathBuf {
+        let identity = campaign.identity();
+        let plain = Campaign::new(campaign.setup.clone(), 0).identity();
+        let language = identity.language.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+        let is_plain = self.seed.is_none() && identity.flags.is_empty() && identity == plain;
+        let mark = if is_plain { String::new() } else { format!("-{}", identity.mark()) };
+        Path::new(RUNS).join(language + &mark)
+    }
+
+    /// Resumes an unfinished campaign. A finished one is set aside rather than shown again,
+    /// because the implementations may have changed since.
+    fn prepare(
+        &self,
+        campaign: &mut Campaign,
+        folder: &Folder,
+        console: &Console,
+    ) -> Result<(), Error> {
+        let path = folder.path();
+        let is_seed_free = self.seed.is_none() && self.shard.is_none();
+        if Folder::holds_campaign(path) {
+            let stored = Folder::read_summary(path)?;
+            let seed = if is_seed_free { stored.parts[0].seed } else { campaign.seed };
+            if !stored.finished && stored.parts == [Identity { seed, ..campaign.identity() }] {
+                campaign.seed = seed;
+                console.remark(&format!("resuming {} at case {}", path.display(), stored.programs));
+                return Ok(());
+            }
+            if !stored.finished && stored.programs > 0 {
+                return Err(Error::usage(format!(
+                    "{} holds an unfinished campaign with other settings ({}); repeat its command \
+                     to resume it, or choose another --out",
+                    path.display(),
+                    stored.parts[0]
+                )));
+            }
+            console.remark(&format!(
+                "the last campaign here is now in {}",
+                folder.archive()?.display()
+            ));
+        }
+        if is_seed_free {
+            campaign.seed = fastrand::u32(..).into();
+        }
+        Ok(())
+    }
+}

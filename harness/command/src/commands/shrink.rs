@@ -1,0 +1,62 @@
+//! `shrink`: minimizes a failing case.
+
+use super::{stem, write_beside};
+use crate::languages::Languages;
+use crate::options::{CaseFile, RUNS, Sides};
+use crate::{Console, Status};
+use clap::Args;
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use twinstep_core::engine::campaign::write_atomically;
+use twinstep_core::engine::{Lockstep, Record, shrink_divergence};
+use twinstep_core::{Error, Limits};
+use twinstep_report::{json, terminal};
+
+/// Minimize a case on which the sides diverge
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  twinstep shrink big.vsem --right 'exec:./my-runtime' --out small.vsem
+  twinstep shrink fuzz/artifacts/verona/crash-0123abcd
+
+It exits 1, as the shrunk case diverges; or 2 if there is nothing to shrink.")]
+pub struct Shrink {
+    #[command(flatten)]
+    case: CaseFile,
+    /// The file or folder to write to [default: reports/runs/shrunk]
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    sides: Sides,
+}
+
+impl Shrink {
+    pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
+        let loaded = self.case.load(languages)?;
+        let (semantics, file) = (loaded.semantics, &self.case.file);
+        let mut lockstep = Lockstep::new(&self.sides.setup(semantics.clone(), Limits::LOCKSTEP)?)?;
+        let Some(divergence) = Record::of(&mut lockstep, &loaded.case, 1).divergence else {
+            let (file, left, right) = (file.display(), &self.sides.left, &self.sides.right);
+            return Err(Error::usage(format!("{file}: {left} and {right} do not diverge on it")));
+        };
+        let shrunk = shrink_divergence(&mut lockstep, &loaded.case, &divergence, &|| false);
+        let path = match self.out.clone().unwrap_or_else(|| Path::new(RUNS).join("shrunk")) {
+            out if out.is_dir() || out.extension().is_none() => {
+                write_beside(&out, &stem(file), semantics.info.extension, &shrunk.text)?
+            }
+            out => write_atomically(&out, shrunk.text.as_bytes()).map(|()| out)?,
+        };
+        let record = Record::of(&mut lockstep, &shrunk, 6);
+        let (before, size) =
+            (semantics.size(&loaded.case.program), semantics.size(&shrunk.program));
+        let (shown, unit) = (terminal::record(&record, &path), semantics.info.size_unit);
+        let text = format!("{shown}\nshrunk from {before} to {size} {unit}: {}\n", path.display());
+        let data = json!({
+            "path": path.to_string_lossy(),
+            "size": size,
+            "original_size": before,
+            "divergence": json::record(&record, &path)["divergence"],
+        });
+        console.result(&text, &data).map(|()| Status::Found)
+    }
+}

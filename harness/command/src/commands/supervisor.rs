@@ -1,0 +1,86 @@
+//! Runs a campaign in a child process, and starts it again when an implementation kills it.
+//!
+//! The child's standard input is a pipe from the supervisor. A byte on it asks for a clean stop,
+//! and its end means that the supervisor is gone.
+
+use crate::Status;
+use signal_hook::consts::TERM_SIGNALS;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+use std::{env, thread};
+use twinstep_core::Error;
+use twinstep_core::engine::campaign::blame_cases_in_flight;
+use twinstep_core::engine::kill_children;
+
+/// Set in the child.
+const WORKER: &str = "TWINSTEP_WORKER";
+
+fn on_signal() -> Result<Arc<AtomicBool>, Error> {
+    let flag = Arc::<AtomicBool>::default();
+    for signal in TERM_SIGNALS {
+        signal_hook::flag::register(*signal, flag.clone())
+            .map_err(Error::io("signals".as_ref()))?;
+    }
+    Ok(flag)
+}
+
+/// In the child: the flag that asks it to stop.
+pub fn as_worker() -> Result<Option<Arc<AtomicBool>>, Error> {
+    if env::var_os(WORKER).is_none() {
+        return Ok(None);
+    }
+    let interrupted = on_signal()?;
+    let flag = interrupted.clone();
+    thread::spawn(move || {
+        while io::stdin().read(&mut [0]).is_ok_and(|count| count > 0) {
+            flag.store(true, Ordering::Relaxed);
+        }
+        kill_children();
+        std::process::exit(Status::Refused as i32);
+    });
+    Ok(Some(interrupted))
+}
+
+/// Runs this process's own arguments in a child, until that ends by itself.
+pub fn supervise(folder: &Path) -> Result<Status, Error> {
+    let signalled = on_signal()?;
+    loop {
+        let (status, was_stopped) =
+            run_child(&signalled).map_err(Error::io("this executable".as_ref()))?;
+        let orderly = [Status::Clean, Status::Found, Status::Refused, Status::Inconclusive];
+        if let Some(status) = orderly.into_iter().find(|known| status.code() == Some(*known as i32))
+        {
+            return Ok(status);
+        }
+        if was_stopped || !blame_cases_in_flight(folder)? {
+            let cause = if was_stopped { "while stopping" } else { "outside either side" };
+            let folder = folder.display();
+            return Err(Error::usage(format!(
+                "the campaign died {cause} ({status}); {folder} is intact"
+            )));
+        }
+    }
+}
+
+fn run_child(signalled: &AtomicBool) -> io::Result<(ExitStatus, bool)> {
+    let mut command = Command::new(env::current_exe()?);
+    let mut child =
+        command.args(env::args_os().skip(1)).env(WORKER, "1").stdin(Stdio::piped()).spawn()?;
+    let (mut pipe, mut was_stopped) = (child.stdin.take(), false);
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok((status, was_stopped));
+        }
+        if signalled.swap(false, Ordering::Relaxed) {
+            // A second signal closes the pipe, which ends the child at once.
+            pipe = pipe.filter(|_| !was_stopped);
+            let _ = pipe.as_mut().map(|pipe| pipe.write_all(b"\n"));
+            was_stopped = true;
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+}
