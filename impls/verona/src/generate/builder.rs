@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 use twinstep_core::Symbol;
 
 use super::dice::{Dice, scramble};
+use super::genes::Genes;
 use super::heap::{Heap, Value, Verdict};
 use super::style::{Dialect, Style};
 use super::types::{CLASSES, TypeSet};
@@ -117,7 +118,7 @@ pub struct Callable {
 }
 
 pub struct Builder<'a> {
-    pub genes: &'a [u8],
+    pub genes: Genes<'a>,
     pub dice: Dice,
     pub style: Style,
     pub heap: Heap,

@@ -1,7 +1,7 @@
 //! The small choices within one action.
 
-/// Stretches one gene into as many choices as its action needs. An action therefore always takes
-/// the same number of bytes, and changing one gene leaves the others meaning what they did.
+/// Stretches one gene into as many choices as its action needs. An action therefore takes no
+/// other bytes, and changing one gene leaves the others meaning what they did.
 #[derive(Clone, Copy)]
 pub struct Dice(u64);
 

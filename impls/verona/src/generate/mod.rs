@@ -1,6 +1,6 @@
 //! Bytes to programs, and the moves that shrink programs.
 //!
-//! The first bytes choose a [`style`]. Each four after that are a gene, which picks an action from
+//! The first bytes choose a [`style`]. The rest are [`genes`], each of which picks an action from
 //! the [`table`]. An action looks at a model of the [`heap`], chooses operands, and writes a few
 //! statements. Scopes are tracked exactly, so every program passes the static checks.
 
@@ -10,6 +10,7 @@ mod branches;
 mod builder;
 mod calls;
 mod dice;
+mod genes;
 mod heap;
 mod objects;
 mod reshape;
@@ -62,8 +63,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Fea
         features,
     );
     let mut builder = Builder {
-        genes,
-        dice: style.declarations,
+        genes: genes::Genes::new(genes, style.length), dice: style.declarations,
         heap: Heap { lenient: revision == Revision::March31, ..Heap::default() },
         program: Program { revision, ..Program::default() },
         frame: Frame::new(style.reuses_names),

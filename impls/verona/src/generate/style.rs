@@ -24,8 +24,8 @@ pub struct Style {
     pub errors: bool,
     pub finalizers: bool,
     pub always_concurrent: bool,
-    /// No action starts once there are this many statements.
-    pub length: usize,
+    /// Roughly how many actions the input is to become.
+ pub length: usize,
     /// A frame with more variables than this drops some.
     pub variables: usize,
     /// The percentage of operands that are copied rather than moved.
@@ -78,7 +78,7 @@ impl Style {
             errors,
             finalizers,
             always_concurrent,
-            length: [60, 30, 40, 50, 70, 90, 120, 200][length % 8],
+            length: [12, 6, 8, 10, 12, 16, 20, 28][length % 8],
             variables: [6, 4, 8, 12][variables % 4],
             aliasing: [50, 20, 70, 90][aliasing % 4],
             hoarding: [20, 5, 10, 50][aliasing / 4 % 4],

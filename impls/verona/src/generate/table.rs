@@ -3,9 +3,10 @@
 use super::builder::Builder;
 use super::builder::Intent::{Fail, Succeed};
 use super::dice::Dice;
+use super::genes::Gene;
 
-/// How many bytes make one action.
-pub const GENE_BYTES: usize = 4;
+/// No action starts once a program has this many statements.
+const LONGEST_PROGRAM: usize = 300;
 const DEEPEST_NESTING: usize = 5;
 
 /// The groups of actions that a program stresses or leaves out together.
@@ -103,12 +104,11 @@ impl Builder<'_> {
     /// Adds up to `count` actions, one for each gene of the input.
     pub fn actions(&mut self, count: usize) {
         for _ in 0..count {
-            if !self.is_open() || self.statements >= self.style.length {
+            if !self.is_open() || self.statements >= LONGEST_PROGRAM {
                 return;
             }
-            let Some((gene, rest)) = self.genes.split_first_chunk::<GENE_BYTES>() else { return };
-            self.genes = rest;
-            self.express(u32::from_le_bytes(*gene).into());
+            let Some(gene) = self.genes.next() else { return };
+self.express(gene);
         }
     }
 
@@ -116,20 +116,18 @@ impl Builder<'_> {
     pub fn improvise(&mut self, count: usize) {
         let genes = std::mem::take(&mut self.genes);
         for _ in 0..count {
-            if self.is_open() && self.statements < self.style.length * 2 {
-                let gene = self.dice.roll();
+            if self.is_open() && self.statements < LONGEST_PROGRAM {
+                let gene = Gene { action: self.dice.roll() as u16, details: self.dice.roll() };
                 self.express(gene);
             }
         }
         self.genes = genes;
     }
 
-    /// The gene's low 12 bits name the action and all of it seeds the details, so a change to the
-    /// other bits gives the same action on other operands.
-    fn express(&mut self, gene: u64) {
-        let enclosing = std::mem::replace(&mut self.dice, Dice::new(gene));
+    fn express(&mut self, gene: Gene) {
+        let enclosing = std::mem::replace(&mut self.dice, Dice::new(gene.details));
         let total = self.style.cumulative_weights[ACTIONS.len() - 1];
-        let mut ticket = ((gene & 0xfff) as usize * total) >> 12;
+        let mut ticket = (usize::from(gene.action) * total) >> 16;
         for _ in 0..4 {
             let action =
                 &ACTIONS[self.style.cumulative_weights.partition_point(|&sum| sum <= ticket)];

@@ -1,0 +1,76 @@
+//! Shrink moves give programs that parse, and get findings down to a few statements.
+
+use twinstep_core::testing::Twins;
+use twinstep_core::{Candidates, Language};
+use twinstep_verona::{Verona, Verona0331};
+
+use crate::generator::{defaults, program};
+
+fn candidates<L: Language>(language: &L, program: &L::Program) -> Vec<String> {
+    let mut texts = Vec::new();
+    let mut collect = |candidate: Option<L::Program>| {
+        texts.extend(candidate.map(|candidate| language.print(&candidate)));
+        false
+    };
+    language.shrink(program, &mut Candidates::new(0, &mut collect));
+    texts
+}
+
+fn assert_candidates_parse(language: &impl Language) {
+    let programs = (0..).map(|seed| program(language, &defaults(language), seed));
+    for program in programs.filter(|program| language.size(program) < 60).take(8) {
+        let texts = candidates(language, &program);
+        assert!(texts.len() > language.size(&program));
+        for text in texts {
+            assert!(language.parse(&text).is_ok(), "{:?}\n{text}", language.parse(&text).err());
+        }
+    }
+}
+
+#[test]
+fn every_candidate_is_well_formed() {
+    assert_candidates_parse(&Verona);
+    assert_candidates_parse(&Verona0331);
+}
+
+#[track_caller]
+fn assert_offers(before: &str, after: &str) {
+    let wanted = Verona.print(&Verona.parse(after).unwrap());
+    assert!(candidates(&Verona, &Verona.parse(before).unwrap()).contains(&wanted), "not offered:\n{wanted}");
+}
+
+#[test]
+fn a_statement_goes_with_what_depends_on_it() {
+    assert_offers(
+        "type A func main(): i64 { bind a (new A); bind r (new 1); bind b (dup a); drop b; return r }",
+        "func main(): i64 { bind r (new 1); return r }",
+    );
+}
+
+#[test]
+fn calls_branches_and_behaviours_are_inlined() {
+    let inlined = "func main(): i64 { bind a (new 1); bind t1 (dup a); return t1 }";
+    assert_offers(
+        "func f(p: i64): i64 { bind a (dup p); return a } func main(): i64 { bind a (new 1); bind b (call f a); return b }",
+        inlined,
+    );
+    assert_offers("func main(): i64 { bind a (new 1); bind k (when i64 (capture a) { bind b (dup a); return b }); return k }", inlined);
+    assert_offers("func main(): i64 { bind a (new 1); cond a {} { bind t1 (dup a); return t1 } return a }", inlined);
+}
+
+#[test]
+fn a_field_goes_with_the_literals_that_filled_it() {
+    assert_offers(
+        "type A { f: i64 } func main(): A { bind n (new 1); bind a (new RegionRC A (f n)); return a }",
+        "type A func main(): A { bind a (new RegionRC A); return a }",
+    );
+}
+
+#[test]
+fn findings_shrink_to_a_few_statements() {
+    let faults = Verona.info().faults;
+    let find = |name| Twins::new(Verona).right(&format!("fast+{name}")).find(5_000).unwrap_or_else(|| panic!("{name} was not found"));
+    let mut sizes: Vec<_> = faults.iter().filter(|fault| !fault.deep).step_by(4).map(|fault| find(fault.name).size).collect();
+    sizes.sort_unstable();
+    assert!(sizes[sizes.len() / 2] <= 10 && sizes[sizes.len() - 1] <= 30, "{sizes:?}");
+}
