@@ -36,7 +36,9 @@ impl Iterator for Genes<'_> {
         let tail = self.rest.get(SHORTEST - 1..).filter(|tail| !tail.is_empty())?;
         let tail = &tail[..tail.len().min(4 * self.stride)];
         let is_marker = |byte: &u8| usize::from(*byte) * (self.stride - 2) < 256;
-        let (gene, rest) = self.rest.split_at(SHORTEST + tail.iter().position(is_marker).unwrap_or(tail.len() - 1));
+        let (gene, rest) = self
+            .rest
+            .split_at(SHORTEST + tail.iter().position(is_marker).unwrap_or(tail.len() - 1));
         self.rest = rest;
         let details = gene.iter().fold(0, |hash, &byte| scramble(hash + u64::from(byte) + 1) >> 1);
         Some(Gene { action: u16::from_be_bytes([gene[0], gene[1]]), details })

@@ -63,7 +63,8 @@ pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Fea
         features,
     );
     let mut builder = Builder {
-        genes: genes::Genes::new(genes, style.length), dice: style.declarations,
+        genes: genes::Genes::new(genes, style.length),
+        dice: style.declarations,
         heap: Heap { lenient: revision == Revision::March31, ..Heap::default() },
         program: Program { revision, ..Program::default() },
         frame: Frame::new(style.reuses_names),

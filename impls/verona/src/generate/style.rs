@@ -25,7 +25,7 @@ pub struct Style {
     pub finalizers: bool,
     pub always_concurrent: bool,
     /// Roughly how many actions the input is to become.
- pub length: usize,
+    pub length: usize,
     /// A frame with more variables than this drops some.
     pub variables: usize,
     /// The percentage of operands that are copied rather than moved.

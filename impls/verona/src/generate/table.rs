@@ -108,7 +108,7 @@ impl Builder<'_> {
                 return;
             }
             let Some(gene) = self.genes.next() else { return };
-self.express(gene);
+            self.express(gene);
         }
     }
 

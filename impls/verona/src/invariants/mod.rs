@@ -136,7 +136,10 @@ impl Invariants<Program> for Checker {
         let bucket =
             |amount: u32, limits: &[u32]| limits.partition_point(|&limit| limit <= amount) as u64;
         let parts = [
-            bucket(self.region_depth, &[2, 4]), bucket(highest, &[16]), bucket(graph.dying, &[1]), if readonly { 3 } else { bucket(graph.running + graph.waiting, &[2, 6]) },
+            bucket(self.region_depth, &[2, 4]),
+            bucket(highest, &[16]),
+            bucket(graph.dying, &[1]),
+            if readonly { 3 } else { bucket(graph.running + graph.waiting, &[2, 6]) },
             u64::from(immutable) * 2 + u64::from(local),
             u64::from(graph.in_finalizer),
         ];

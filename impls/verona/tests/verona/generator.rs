@@ -26,7 +26,8 @@ fn texts<L: Language>(language: &L, features: &Features, count: u64) -> Vec<Stri
 
 fn assert_well_formed<L: Language<Program: PartialEq>>(language: &L) {
     let features = defaults(language);
-    let constant = (0..=255).flat_map(|byte| [vec![byte; usize::from(byte) % 20], vec![byte; 4_000]]);
+    let constant =
+        (0..=255).flat_map(|byte| [vec![byte; usize::from(byte) % 20], vec![byte; 4_000]]);
     for bytes in (0..10_000).map(random_bytes).chain(constant) {
         let program = language.generate(&mut Unstructured::new(&bytes), &features);
         let text = language.print(&program);
@@ -48,12 +49,18 @@ fn no_bytes_give_a_tiny_program() {
 
 #[test]
 fn features_leave_things_out_and_put_them_in() {
-    let marks: [(&str, &[&str]); 3] =
-        [("concurrency", &["(when "]), ("finalizers", &["final ="]), ("reshaping", &["(merge ", "(freeze ", "(extract "])];
+    let marks: [(&str, &[&str]); 3] = [
+        ("concurrency", &["(when "]),
+        ("finalizers", &["final ="]),
+        ("reshaping", &["(merge ", "(freeze ", "(extract "]),
+    ];
     for (feature, marks) in marks {
         let is_marked = |text: &String| marks.iter().any(|mark| text.contains(mark));
         assert!(texts(&Verona, &defaults(&Verona), 50).iter().any(is_marked), "{feature}");
-        assert!(!texts(&Verona, &defaults(&Verona).set(feature, false), 500).iter().any(is_marked), "{feature}");
+        assert!(
+            !texts(&Verona, &defaults(&Verona).set(feature, false), 500).iter().any(is_marked),
+            "{feature}"
+        );
     }
     let concurrent = texts(&Verona, &defaults(&Verona).set("always-concurrent", true), 500);
     assert!(concurrent.iter().all(|text| text.contains("(when ")));
@@ -71,7 +78,13 @@ fn a_changed_gene_leaves_what_came_before() {
     let features = defaults(&Verona);
     let main_of = |bytes: &[u8]| {
         let text = Verona.print(&Verona.generate(&mut Unstructured::new(bytes), &features));
-        text.split("func main").nth(1).unwrap().lines().skip(1).map(str::to_owned).collect::<Vec<_>>()
+        text.split("func main")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .skip(1)
+            .map(str::to_owned)
+            .collect::<Vec<_>>()
     };
     let (mut shared, mut total) = (0, 0);
     for seed in 0..300 {
@@ -91,7 +104,8 @@ fn assert_thorough<L: Language + Copy>(language: L) {
     assert_eq!(coverage.unfired, Vec::<String>::new());
     assert!(coverage.inconclusive < 20, "{} were inconclusive", coverage.inconclusive);
     let texts = texts(&language, &defaults(&language), 200);
-    let mut steps: Vec<_> = texts.iter().map(|text| twins.run("fast", text, Limits::CAMPAIGN).1).collect();
+    let mut steps: Vec<_> =
+        texts.iter().map(|text| twins.run("fast", text, Limits::CAMPAIGN).1).collect();
     steps.sort_unstable();
     assert!(steps[100] >= 50, "the median is {} steps", steps[100]);
 }

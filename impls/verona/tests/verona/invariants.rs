@@ -36,14 +36,23 @@ impl Literal<'_> {
     }
 
     fn is_readonly(&self, object: Id) -> bool {
-        self.loc(object).is_some_and(|region| self.0.at(region).attr(Symbol::new("readonly")).is_some())
+        self.loc(object)
+            .is_some_and(|region| self.0.at(region).attr(Symbol::new("readonly")).is_some())
     }
 
     /// The objects that a node's holders point at, one for each holder.
     fn pointees(&self, id: Id) -> Vec<Id> {
-        let slots = self.0.at(id).entries().filter(|entry| entry.is_slot).filter_map(|entry| target(entry.value));
+        let slots = self
+            .0
+            .at(id)
+            .entries()
+            .filter(|entry| entry.is_slot)
+            .filter_map(|entry| target(entry.value));
         let values = slots.chain(self.edge(id, "content"));
-        values.map(|value| self.edge(value, "target").unwrap_or(value)).filter(|&to| self.is(to, "object")).collect()
+        values
+            .map(|value| self.edge(value, "target").unwrap_or(value))
+            .filter(|&to| self.is(to, "object"))
+            .collect()
     }
 
     fn reachable(&self, mut pending: Vec<Id>) -> BTreeSet<Id> {
@@ -57,29 +66,52 @@ impl Literal<'_> {
     }
 
     fn is_ancestor(&self, ancestor: Id, region: Id) -> bool {
-        let above = std::iter::successors(self.edge(region, "parent"), |&region| self.edge(region, "parent"));
+        let above = std::iter::successors(self.edge(region, "parent"), |&region| {
+            self.edge(region, "parent")
+        });
         above.take(self.0.node_count()).any(|other| other == ancestor)
     }
 
     fn wf_immutable(&self) -> bool {
-        let mut immutable = self.all("object").into_iter().filter(|&object| self.loc(object).is_none());
-        immutable.all(|object| self.reachable(vec![object]).into_iter().all(|other| self.loc(other).is_none()))
+        let mut immutable =
+            self.all("object").into_iter().filter(|&object| self.loc(object).is_none());
+        immutable.all(|object| {
+            self.reachable(vec![object]).into_iter().all(|other| self.loc(other).is_none())
+        })
     }
 
     fn wf_racefree(&self) -> bool {
-        let from_stack = |thread| self.reachable(self.edges(thread, "stack").into_iter().flat_map(|frame| self.pointees(frame)).collect());
+        let from_stack = |thread| {
+            self.reachable(
+                self.edges(thread, "stack")
+                    .into_iter()
+                    .flat_map(|frame| self.pointees(frame))
+                    .collect(),
+            )
+        };
         let reached: Vec<_> = self.all("thread").into_iter().map(from_stack).collect();
         self.all("object").into_iter().all(|object| {
-            reached.iter().filter(|set| set.contains(&object)).count() < 2 || self.loc(object).is_none() || self.is_readonly(object)
+            reached.iter().filter(|set| set.contains(&object)).count() < 2
+                || self.loc(object).is_none()
+                || self.is_readonly(object)
         })
     }
 
     fn wf_stacklocal(&self) -> bool {
-        let stacks: Vec<_> = self.all("thread").into_iter().map(|thread| self.edges(thread, "stack")).collect();
-        let at_or_above = |home: Id, other: Id| stacks.iter().any(|stack| stack.iter().skip_while(|&&frame| frame != home).any(|&frame| frame == other));
+        let stacks: Vec<_> =
+            self.all("thread").into_iter().map(|thread| self.edges(thread, "stack")).collect();
+        let at_or_above = |home: Id, other: Id| {
+            stacks.iter().any(|stack| {
+                stack.iter().skip_while(|&&frame| frame != home).any(|&frame| frame == other)
+            })
+        };
         self.all("object").into_iter().all(|holder| {
-            let mut homes = self.reachable(vec![holder]).into_iter().filter_map(|object| self.loc(object));
-            homes.all(|home| !self.is(home, "frame") || self.loc(holder).is_some_and(|other| at_or_above(home, other)))
+            let mut homes =
+                self.reachable(vec![holder]).into_iter().filter_map(|object| self.loc(object));
+            homes.all(|home| {
+                !self.is(home, "frame")
+                    || self.loc(holder).is_some_and(|other| at_or_above(home, other))
+            })
         })
     }
 
@@ -87,32 +119,47 @@ impl Literal<'_> {
         self.all("region").into_iter().all(|region| {
             let mut sources = Vec::new();
             for holder in self.all("object") {
-                let elsewhere = self.loc(holder).filter(|&other| other != region && self.is(other, "region"));
-                let entering = self.pointees(holder).into_iter().filter(|&to| self.loc(to) == Some(region));
+                let elsewhere =
+                    self.loc(holder).filter(|&other| other != region && self.is(other, "region"));
+                let entering =
+                    self.pointees(holder).into_iter().filter(|&to| self.loc(to) == Some(region));
                 sources.extend(entering.filter_map(|_| elsewhere));
             }
-            sources == Vec::from_iter(self.edge(region, "parent").filter(|&parent| self.is(parent, "region")))
+            sources
+                == Vec::from_iter(
+                    self.edge(region, "parent").filter(|&parent| self.is(parent, "region")),
+                )
         })
     }
 
     fn wf_regiontree(&self) -> bool {
         self.all("region").into_iter().all(|region| {
-            self.edge(region, "parent").is_none_or(|parent| parent != region && !self.is_ancestor(region, parent))
+            self.edge(region, "parent")
+                .is_none_or(|parent| parent != region && !self.is_ancestor(region, parent))
         })
     }
 
     fn wf_cownvalue(&self) -> bool {
         self.all("cown").into_iter().all(|cown| {
-            let is_cown_reference = self.edge(cown, "content").and_then(|value| self.edge(value, "target")).is_some_and(|to| self.is(to, "cown"));
-            let owns = |object| self.loc(object).is_none_or(|region| self.edge(region, "parent") == Some(cown));
+            let is_cown_reference = self
+                .edge(cown, "content")
+                .and_then(|value| self.edge(value, "target"))
+                .is_some_and(|to| self.is(to, "cown"));
+            let owns = |object| {
+                self.loc(object).is_none_or(|region| self.edge(region, "parent") == Some(cown))
+            };
             !is_cown_reference && self.pointees(cown).into_iter().all(owns)
         })
     }
 
     /// How many holders point at an object that `counts`, given whether the holder is on a stack.
     fn holders(&self, counts: impl Fn(Id, bool) -> bool) -> i64 {
-        let on_stack = |id| self.is(id, "frame") || self.loc(id).is_some_and(|home| self.is(home, "frame"));
-        let of_node = |id| self.pointees(id).into_iter().filter(|&object| counts(object, on_stack(id))).count() as i64;
+        let on_stack =
+            |id| self.is(id, "frame") || self.loc(id).is_some_and(|home| self.is(home, "frame"));
+        let of_node = |id| {
+            self.pointees(id).into_iter().filter(|&object| counts(object, on_stack(id))).count()
+                as i64
+        };
         (0..self.0.node_count()).map(of_node).sum()
     }
 
@@ -149,16 +196,27 @@ fn target(value: Value<'_>) -> Option<Id> {
 }
 
 /// A copy of `state` in which `edit` has replaced or removed values.
-fn edited(state: &Snapshot, mut edit: impl for<'a> FnMut(Node<'a>, Entry<'a>) -> Option<Value<'a>>) -> Snapshot {
+fn edited(
+    state: &Snapshot,
+    mut edit: impl for<'a> FnMut(Node<'a>, Entry<'a>) -> Option<Value<'a>>,
+) -> Snapshot {
     let mut copy = Snapshot::new();
     for node in state.nodes() {
         let is_root = node.index() == state.root_node().index();
-        let mut writer = if is_root { copy.root() } else { copy.node(NodeId::new(0, node.index() as u64), node.kind()) };
+        let mut writer = if is_root {
+            copy.root()
+        } else {
+            copy.node(NodeId::new(0, node.index() as u64), node.kind())
+        };
         writer.age(node.age().unwrap_or(node.index() as u64));
         for entry in node.entries() {
             match edit(node, entry) {
-                Some(Value::Node(to)) if entry.is_slot => writer.slot(entry.key, NodeId::new(0, to as u64)),
-                Some(Value::Node(to)) if entry.is_member => writer.member(entry.key, NodeId::new(0, to as u64)),
+                Some(Value::Node(to)) if entry.is_slot => {
+                    writer.slot(entry.key, NodeId::new(0, to as u64))
+                }
+                Some(Value::Node(to)) if entry.is_member => {
+                    writer.member(entry.key, NodeId::new(0, to as u64))
+                }
                 Some(Value::Node(to)) => writer.attr(entry.key, NodeId::new(0, to as u64)),
                 Some(Value::Int(number)) if !entry.is_slot => writer.attr(entry.key, number),
                 Some(Value::Symbol(symbol)) if !entry.is_slot => writer.attr(entry.key, symbol),
@@ -173,7 +231,8 @@ fn edited(state: &Snapshot, mut edit: impl for<'a> FnMut(Node<'a>, Entry<'a>) ->
 /// Points a few holders, locations and parents elsewhere.
 fn damaged(state: &Snapshot, rng: &mut fastrand::Rng) -> Snapshot {
     let literal = Literal(state);
-    let (values, regions) = ([literal.all("object"), literal.all("ref")].concat(), literal.all("region"));
+    let (values, regions) =
+        ([literal.all("object"), literal.all("ref")].concat(), literal.all("region"));
     let places = [regions.clone(), literal.all("frame")].concat();
     edited(state, |_, entry| {
         let options = match entry.key.to_string().as_str() {
@@ -205,7 +264,10 @@ fn states(program: &<Verona as Language>::Program) -> (Vec<Snapshot>, Ending) {
 
 fn broken(state: &Snapshot, ending: Option<&Ending>) -> Vec<&'static str> {
     let mut violations = Vec::new();
-    Verona.invariants(&Side::naive()).unwrap().check(&Observation::new(state, None, ending), &mut violations);
+    Verona
+        .invariants(&Side::naive())
+        .unwrap()
+        .check(&Observation::new(state, None, ending), &mut violations);
     violations.iter().map(|violation| violation.invariant).collect()
 }
 
@@ -214,7 +276,12 @@ fn the_checker_agrees_with_the_literal_predicates() {
     let mut rng = fastrand::Rng::with_seed(7);
     let mut failures = BTreeMap::new();
     for seed in 0..120 {
-        for good in states(&program(&Verona, &defaults(&Verona), seed)).0.iter().filter(|state| state.node_count() < 40).step_by(8) {
+        for good in states(&program(&Verona, &defaults(&Verona), seed))
+            .0
+            .iter()
+            .filter(|state| state.node_count() < 40)
+            .step_by(8)
+        {
             assert_eq!(broken(good, None), [""; 0], "seed {seed}");
             assert!(Literal(good).verdicts().iter().all(|(_, holds)| *holds), "seed {seed}");
             let bad = damaged(good, &mut rng);
@@ -225,7 +292,10 @@ fn the_checker_agrees_with_the_literal_predicates() {
             }
         }
     }
-    assert!(failures.values().all(|&count| count >= 5), "some predicates hardly failed: {failures:?}");
+    assert!(
+        failures.values().all(|&count| count >= 5),
+        "some predicates hardly failed: {failures:?}"
+    );
 }
 
 #[test]
@@ -244,7 +314,15 @@ fn the_checker_survives_edges_to_anything() {
             seen.extend(broken(&wild, Some(&ending)));
         }
     }
-    for name in ["no_dangling", "no_leak", "finalize_once", "cown_rc", "cown_access", "readonly", "region_owner"] {
+    for name in [
+        "no_dangling",
+        "no_leak",
+        "finalize_once",
+        "cown_rc",
+        "cown_access",
+        "readonly",
+        "region_owner",
+    ] {
         assert!(seen.contains(name), "{name} never broke");
     }
 }
@@ -262,7 +340,8 @@ fn a_cycle_is_no_leak_but_a_lost_region_is() {
     let last = states.last().unwrap();
     assert_eq!(Literal(last).all("object").len(), 2);
     assert_eq!(broken(last, Some(&ending)), [""; 0]);
-    let let_go = edited(last, |_, entry| (entry.key != Symbol::new("content")).then_some(entry.value));
+    let let_go =
+        edited(last, |_, entry| (entry.key != Symbol::new("content")).then_some(entry.value));
     assert!(broken(&let_go, Some(&ending)).contains(&"no_leak"));
     assert!(!broken(&let_go, None).contains(&"no_leak"));
 }

@@ -36,7 +36,10 @@ fn every_candidate_is_well_formed() {
 #[track_caller]
 fn assert_offers(before: &str, after: &str) {
     let wanted = Verona.print(&Verona.parse(after).unwrap());
-    assert!(candidates(&Verona, &Verona.parse(before).unwrap()).contains(&wanted), "not offered:\n{wanted}");
+    assert!(
+        candidates(&Verona, &Verona.parse(before).unwrap()).contains(&wanted),
+        "not offered:\n{wanted}"
+    );
 }
 
 #[test]
@@ -54,8 +57,14 @@ fn calls_branches_and_behaviours_are_inlined() {
         "func f(p: i64): i64 { bind a (dup p); return a } func main(): i64 { bind a (new 1); bind b (call f a); return b }",
         inlined,
     );
-    assert_offers("func main(): i64 { bind a (new 1); bind k (when i64 (capture a) { bind b (dup a); return b }); return k }", inlined);
-    assert_offers("func main(): i64 { bind a (new 1); cond a {} { bind t1 (dup a); return t1 } return a }", inlined);
+    assert_offers(
+        "func main(): i64 { bind a (new 1); bind k (when i64 (capture a) { bind b (dup a); return b }); return k }",
+        inlined,
+    );
+    assert_offers(
+        "func main(): i64 { bind a (new 1); cond a {} { bind t1 (dup a); return t1 } return a }",
+        inlined,
+    );
 }
 
 #[test]
@@ -69,8 +78,18 @@ fn a_field_goes_with_the_literals_that_filled_it() {
 #[test]
 fn findings_shrink_to_a_few_statements() {
     let faults = Verona.info().faults;
-    let find = |name| Twins::new(Verona).right(&format!("fast+{name}")).find(5_000).unwrap_or_else(|| panic!("{name} was not found"));
-    let mut sizes: Vec<_> = faults.iter().filter(|fault| !fault.deep).step_by(4).map(|fault| find(fault.name).size).collect();
+    let find = |name| {
+        Twins::new(Verona)
+            .right(&format!("fast+{name}"))
+            .find(5_000)
+            .unwrap_or_else(|| panic!("{name} was not found"))
+    };
+    let mut sizes: Vec<_> = faults
+        .iter()
+        .filter(|fault| !fault.deep)
+        .step_by(4)
+        .map(|fault| find(fault.name).size)
+        .collect();
     sizes.sort_unstable();
     assert!(sizes[sizes.len() / 2] <= 10 && sizes[sizes.len() - 1] <= 30, "{sizes:?}");
 }

@@ -137,22 +137,33 @@ fn scopes_follow_branches_and_the_revision() {
     let reuses_frozen = in_main("bind b (freeze a); return a");
     assert!(rejection(&reuses_frozen).message.contains("consumed"));
     assert!(Verona0331.parse(&format!("revision 2025-03-31\n{reuses_frozen}")).is_ok());
-    for newer in ["bind b (new None)", "bind b (typetest A | A a)", "rethrow a", "bind k (when A (capture a) { return a })"] {
-        let text = format!("revision 2025-03-31\n{}", in_main(&format!("{newer}; bind c (new 1); return c")));
+    for newer in [
+        "bind b (new None)",
+        "bind b (typetest A | A a)",
+        "rethrow a",
+        "bind k (when A (capture a) { return a })",
+    ] {
+        let text = format!(
+            "revision 2025-03-31\n{}",
+            in_main(&format!("{newer}; bind c (new 1); return c"))
+        );
         assert!(rejection(&text).message.contains("2025-03-31 has no"), "{newer}");
     }
 }
 
 #[test]
 fn nesting_is_limited_and_length_is_not() {
-    let blocks = |depth| in_main(&format!("{}{} return a", "cond a { ".repeat(depth), "} {} ".repeat(depth)));
+    let blocks = |depth| {
+        in_main(&format!("{}{} return a", "cond a { ".repeat(depth), "} {} ".repeat(depth)))
+    };
     assert!(Verona.parse(&blocks(100)).is_ok());
     assert!(rejection(&blocks(101)).message.contains("more than 100 deep"));
     for endless in ["Ref ", "(", "A | "] {
         let text = in_main(&format!("bind b (typetest {}", endless.repeat(100_000)));
         assert!(rejection(&text).message.contains("more than 100 deep"));
     }
-    let long: String = (0..100_000).map(|n| format!("bind v{n} (dup a)\ncond a {{ catch }} {{}}\n")).collect();
+    let long: String =
+        (0..100_000).map(|n| format!("bind v{n} (dup a)\ncond a {{ catch }} {{}}\n")).collect();
     assert_eq!(Verona.size(&Verona.parse(&in_main(&(long + "return a"))).unwrap()), 300_002);
 }
 
@@ -163,7 +174,8 @@ fn damaged_text_is_rejected_or_round_trips() {
     let mut accepted = 0;
     for _ in 0..5_000 {
         let mut damaged = words.clone();
-        damaged[rng.usize(..words.len())] = if rng.bool() { "" } else { words[rng.usize(..words.len())] };
+        damaged[rng.usize(..words.len())] =
+            if rng.bool() { "" } else { words[rng.usize(..words.len())] };
         match Verona.parse(&damaged.concat()) {
             Ok(program) => {
                 let printed = Verona.print(&program);
