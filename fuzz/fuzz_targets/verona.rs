@@ -1,0 +1,6 @@
+//! Verona in lockstep.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    twinstep_core::fuzzing::lockstep(twinstep_verona::Verona, &[], bytes);
+});
