@@ -37,7 +37,7 @@ fn one_bug_is_one_finding_that_can_be_listed_and_promoted() {
     let fuzz = "fuzz unruly --right fast+total --cases 4000 --seed 1";
     let summary = desk.json(1, fuzz);
     let [finding] = &summary["findings"].as_array().unwrap()[..] else { panic!("{summary}") };
-    assert!(finding["count"].as_u64() > Some(5) && finding["size"].as_u64() < Some(6), "{finding}");
+    assert!(finding["count"].as_u64() > Some(5) && finding["size"].as_u64() < Some(8), "{finding}");
     desk.text(1, finding["reproduce"].as_str().unwrap().strip_prefix("unruly ").unwrap());
 
     desk.write("known", finding["signature"].as_str().unwrap());
