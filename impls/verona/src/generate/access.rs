@@ -42,6 +42,30 @@ impl Builder<'_> {
         }
     }
 
+    /// Now and then turns a given object into a reference to a field of it, if `slot` takes those.
+    pub fn perhaps_by_reference(&mut self, operand: Variable, slot: Slot) -> Variable {
+        match operand.value {
+            Value::Object(object)
+                if leads_somewhere(&self.heap, operand.value)
+                    && TypeSet::reference(Slot::Any).passes(slot.types())
+                    && self.dice.one_in(4) =>
+            {
+                let reference = self.bind(
+                    Expression::Ref { object: operand.name, field: FIELDS[0] },
+                    Value::Field(object, 0),
+                );
+                self.reserve(reference)
+            }
+            _ => operand,
+        }
+    }
+
+    /// A type of field that takes references, if any class has one.
+    pub fn widest_slot(&self) -> Slot {
+        let mut slots = self.heap.classes.iter().flatten().copied();
+        slots.find(|slot| TypeSet::reference(Slot::Any).passes(slot.types())).unwrap_or(Slot::Any)
+    }
+
     pub fn keep_reference(&mut self) -> Option<()> {
         let base = self.choose_where(|heap, value| {
             matches!(value, Value::Object(_)) && leads_somewhere(heap, value)
@@ -91,6 +115,7 @@ impl Builder<'_> {
         let operand = self.keeping(base, |this| {
             this.keeping(reference, |this| this.value_for(location, slot, intent))
         });
+        let operand = self.perhaps_by_reference(operand, slot);
         let old = self.store_through(reference, operand);
         self.finish_with(reference, base);
         if matches!(old.value, Value::Primitive(_)) || self.dice.one_in(2) {

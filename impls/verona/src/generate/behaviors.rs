@@ -48,7 +48,8 @@ impl Builder<'_> {
         let captured = self.choose(|heap, value| {
             intent.class(heap.judge_place(Location::Behavior, value), heap.situation(value))
         })?;
-        request.capture.push(self.give(captured));
+        let operand = self.give(captured);
+        request.capture.push(self.perhaps_by_reference(operand, Slot::Wide));
         Some(())
     }
 
@@ -97,7 +98,8 @@ impl Builder<'_> {
         })?;
         let region = self.heap.region(root.value)?;
         let mut request = Request::default();
-        request.capture.push(self.give(root));
+        let operand = self.give(root);
+        request.capture.push(self.perhaps_by_reference(operand, Slot::Wide));
         let count = self.dice.below(3);
         let result = self.behavior(&request, Slot::Any, |this| this.actions(count));
         self.discard(result);
@@ -299,6 +301,7 @@ impl Builder<'_> {
                 class.filter(|_| !matches!(value, Value::Primitive(_)))
             });
             let result = chosen.unwrap_or_else(|| self.filler(slot));
+            let result = self.perhaps_by_reference(result, slot);
             if slot == Slot::Outcome || self.frame.condition != Condition::Return {
                 let abrupt = self.dice.pick(&[Condition::Raise, Condition::Throw]);
                 self.set_condition(if slot == Slot::Outcome { abrupt } else { Condition::Return });

@@ -24,8 +24,11 @@ impl Builder<'_> {
 
     pub fn test_type(&mut self) -> Option<Variable> {
         let subject = self.choose_where(|_, _| true)?;
-        let tested =
-            if self.dice.one_in(3) { self.heap.type_of(subject.value) } else { self.any_type() };
+        let tested = match self.dice.below(6) {
+            0 | 1 => self.heap.type_of(subject.value),
+            2 => self.dice.pick(&[TypeSet::ANY, TypeSet::NODE, TypeSet::TOP]),
+            _ => self.any_type(),
+        };
         let passes = self.heap.judge_type(subject.value, tested) == Verdict::Allowed;
         let test = Expression::TypeTest(self.written(tested), subject.name);
         Some(self.bind(test, Value::Primitive(Primitive::Bool(passes))))

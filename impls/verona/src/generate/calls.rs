@@ -136,6 +136,64 @@ impl Builder<'_> {
         Some(())
     }
 
+    /// One function, run on objects of several classes: each of its statements meets several
+    /// layouts and several implementations of a method.
+    pub fn call_on_several(&mut self) -> Option<()> {
+        const WHICH: Symbol = Symbol::short("which");
+        let implements = |desc: &TypeDesc| desc.methods.iter().any(|(name, _)| *name == WHICH);
+        let dispatches = self.dice.one_in(2);
+        for class in 1..CLASSES.len() {
+            if dispatches && !implements(&self.program.types[class]) {
+                let function = self
+                    .trivial_function(vec![(numbered(b'p', 0), TypeSet::class(class).to_type())]);
+                self.program.types[class].methods.push((WHICH, function));
+            }
+        }
+        let mut frame = Frame::new(self.style.reuses_names);
+        let (name, object) = (frame.fresh_name(), self.heap.add_object(None, Location::Unknown));
+        let node = frame.declare(name, Value::Object(object));
+        let frame = self.in_frame(frame, |this| {
+            if dispatches {
+                let arguments = vec![this.give_copy(node).name];
+                this.bind(
+                    Expression::CallDynamic { method: WHICH, arguments },
+                    Value::Primitive(Primitive::Bool(true)),
+                );
+            } else {
+                this.load_from(node);
+            }
+            if this.dice.one_in(2) {
+                this.test_type();
+            }
+            let result = this.filler(Slot::Any);
+            this.leave(result);
+        });
+        let function = self.add_function(
+            vec![(name, TypeSet::NODE.to_type())],
+            TypeSet::ANY.to_type(),
+            frame.block,
+        );
+        for _ in 0..self.dice.between(2, 3) {
+            let existing = self.choose(|heap, value| match value {
+                Value::Object(object) => heap.objects[object].class.filter(|&class| class > 0),
+                _ => None,
+            });
+            let receiver = existing
+                .filter(|_| self.dice.one_in(2))
+                .unwrap_or_else(|| self.allocate(Site::FreshRegion, Filling::Mixed));
+            if self.frame.find(receiver.name).is_some() {
+                let arguments = vec![self.give(receiver).name];
+                let result = self.bind(
+                    Expression::CallStatic { function, arguments },
+                    Value::Unknown(TypeSet::ANY),
+                );
+                self.drop(result);
+            }
+        }
+        self.set_condition(Condition::Return);
+        Some(())
+    }
+
     fn write_function(&mut self, arguments: &[Variable], body: impl FnOnce(&mut Self)) -> Callee {
         let mut frame = Frame::new(self.style.reuses_names);
         let (mut params, mut param_types) = (Vec::new(), SmallVec::new());
@@ -164,7 +222,7 @@ impl Builder<'_> {
     }
 
     /// One of the types that `value` passes.
-    fn some_type_of(&mut self, value: Value) -> TypeSet {
+    pub fn some_type_of(&mut self, value: Value) -> TypeSet {
         let exact = self.heap.type_of(value);
         match self.dice.below(8) {
             0 => exact,
@@ -178,9 +236,13 @@ impl Builder<'_> {
     pub fn finish_function(&mut self) {
         let here = Location::Frame(self.outer.len());
         let careless = self.style.errors && self.dice.one_in(5);
+        if careless && self.dice.one_in(3) {
+            self.allocate(Site::Frame, Filling::Mixed);
+        }
         let chosen = self.choose_where(|heap, value| careless || heap.location(value) != here);
         let result =
             chosen.filter(|_| !self.dice.one_in(8)).unwrap_or_else(|| self.filler(Slot::Any));
+        let result = self.perhaps_by_reference(result, Slot::Wide);
         if self.dice.one_in(4) {
             let condition = self.dice.pick(&[Condition::Raise, Condition::Throw]);
             self.set_condition(condition);
@@ -316,39 +378,5 @@ impl Builder<'_> {
             Type::Primitive(PrimitiveType::Bool),
             body.map(Statement::from).into(),
         )
-    }
-
-    /// Gives a class a finalizer that works on the dying object, about which the model knows nothing.
-    pub fn define_finalizer(&mut self) -> Option<()> {
-        let in_use = self.choose_where(|heap, value| matches!(value, Value::Object(object) if heap.objects[object].class > Some(0)));
-        let class = match in_use.map(|variable| variable.value) {
-            Some(Value::Object(object)) => self.heap.objects[object].class?,
-            _ => self.dice.between(1, 3),
-        };
-        let mut frame = Frame::new(self.style.reuses_names);
-        let object = self.heap.add_object(Some(class), Location::Unknown);
-        let this = frame.declare(Symbol::short("self"), Value::Object(object));
-        self.finalizing = Some(class);
-        let frame = self.in_frame(frame, |builder| {
-            if builder.dice.one_in(2) {
-                builder.load_from(this);
-            }
-            let count = builder.dice.between(1, 3);
-            builder.actions(count);
-            builder.finish_function();
-        });
-        self.finalizing = None;
-        let (result, ..) = self.result_of(&frame, self.outer.len() + 1);
-        let declared = self.some_type_of(this.value);
-        let function =
-            self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
-        self.set_finalizer(class, function);
-        Some(())
-    }
-
-    pub fn set_finalizer(&mut self, class: usize, function: Symbol) {
-        let methods = &mut self.program.types[class].methods;
-        methods.retain(|(name, _)| *name != FINAL);
-        methods.push((FINAL, function));
     }
 }

@@ -10,11 +10,13 @@ mod branches;
 mod builder;
 mod calls;
 mod dice;
+mod finalizers;
 mod genes;
 mod heap;
 mod objects;
 mod reshape;
 mod shrink;
+mod structures;
 mod style;
 mod table;
 mod types;
@@ -28,7 +30,7 @@ use builder::{Builder, Frame};
 use heap::{Heap, Location};
 pub use shrink::shrink;
 use style::{Dialect, STYLE_BYTES, Style};
-use types::{ANY, CLASSES, COMMON_PRIMITIVES, FIELDS, NODE, Slot, TOP, TypeSet};
+use types::{ANY, CLASSES, COMMON_PRIMITIVES, FIELDS, NODE, Slot, TOP};
 
 pub const CONCURRENCY: &str = "concurrency";
 pub const ALWAYS_CONCURRENT: &str = "always-concurrent";
@@ -98,13 +100,16 @@ impl Builder<'_> {
             &[&[Slot::Any]],
             &[&[Slot::Any], general],
             &[&[Slot::Any], special],
-            &[&[Slot::Any], general, special],
+            &[&[Slot::Any], general, special, general, general, special]
+                [..self.dice.between(3, FIELDS.len())],
         ];
         for (class, layout) in layouts.into_iter().enumerate() {
             let slots: SmallVec<[Slot; FIELDS.len()]> =
                 layout.iter().map(|options| self.dice.pick(options)).collect();
-            let fields =
+            let mut fields: Vec<_> =
                 FIELDS.into_iter().zip(slots.iter().map(|slot| slot.types().to_type())).collect();
+            // One name is not at the same offset in every class.
+            fields.rotate_left(self.dice.below(slots.len()));
             self.declare(
                 CLASSES[class],
                 if slots.is_empty() { &[ANY] } else { &[ANY, NODE] },
@@ -127,25 +132,6 @@ impl Builder<'_> {
         let (supertypes, methods, position) =
             (supertypes.to_vec(), Vec::new(), Position::default());
         self.program.types.push(TypeDesc { name, supertypes, fields, methods, position });
-    }
-
-    /// Finalizers that only show when they run, and `final` methods that do not qualify.
-    fn declare_idle_finalizers(&mut self) {
-        let share = self.dice.pick(&[0, 20, 40, 80]);
-        for class in 0..CLASSES.len() {
-            if self.dice.percent(share) {
-                let signatures: [&[TypeSet]; 4] =
-                    [&[], &[TypeSet::TOP], &[TypeSet::ANY; 2], &[TypeSet::class(class)]];
-                let signature =
-                    signatures.get(self.dice.below(16)).copied().unwrap_or(&[TypeSet::ANY]);
-                let params = signature
-                    .iter()
-                    .enumerate()
-                    .map(|(index, param)| (builder::variable_name(index), param.to_type()));
-                let function = self.trivial_function(params.collect());
-                self.set_finalizer(class, function);
-            }
-        }
     }
 
     fn write_main(&mut self) {

@@ -119,7 +119,7 @@ impl Builder<'_> {
         let classes = self.classes();
         let wanted = self.dice.pick(match filling {
             Filling::Plain => &[0, 1, 1, 2, 2, 3][..],
-            Filling::Holding(_) => &[1, 1, 2, 2, 3],
+            Filling::Holding(_) => &[1, 1, 1, 2, 2, 3, 4],
             Filling::Mixed | Filling::Flawed => &[1, 2, 2, 2, 3, 3, 4],
         });
         let suits = |class: &usize| match filling {
@@ -174,7 +174,16 @@ impl Builder<'_> {
             });
             flawed |= existing.is_some() && intent == Some(Intent::Fail);
             let operand = match existing {
-                Some(variable) => self.give(variable),
+                Some(variable) => {
+                    let operand = self.give(variable);
+                    self.perhaps_by_reference(operand, slot)
+                }
+                None if intent.is_some()
+                    && TypeSet::ANY.passes(slot.types())
+                    && self.dice.one_in(3) =>
+                {
+                    self.child()
+                }
                 None => self.filler(slot),
             };
             fields.push((field, operand));
@@ -200,8 +209,11 @@ impl Builder<'_> {
             3.. if count > 1 => {
                 if !adopts(self.heap.region(fields[0].1.value), location) {
                     self.drop(fields[0].1);
-                    let child = self.allocate(Site::FreshRegion, Filling::Plain);
-                    fields[0].1 = self.reserve(child);
+                    fields[0].1 = self.child();
+                }
+                if count > 2 && self.dice.one_in(2) {
+                    self.drop(fields[1].1);
+                    fields[1].1 = self.child();
                 }
                 let twin = if self.dice.one_in(2) {
                     self.dup(fields[0].1)
@@ -234,6 +246,12 @@ impl Builder<'_> {
             verdict = verdict.and(Verdict::unless(clashes, Refusal::AlreadyChild));
         }
         verdict
+    }
+
+    /// A given operand in a region of its own.
+    fn child(&mut self) -> Variable {
+        let child = self.allocate(Site::FreshRegion, Filling::Plain);
+        self.reserve(child)
     }
 
     /// A given operand that any holder of this type can take.
@@ -326,131 +344,10 @@ impl Builder<'_> {
         self.drop(variable);
         Some(())
     }
-
-    /// Regions nested one in the next, with aliases left into some of the levels.
-    pub fn region_tower(&mut self) -> Option<()> {
-        let mut top = self.allocate(Site::FreshRegion, Filling::Mixed);
-        for _ in 0..self.dice.size(20) {
-            if self.heap.judge_region(top.value, false) != Verdict::Allowed {
-                break;
-            }
-            if self.dice.one_in(5) {
-                top = self.wrap(top, true);
-            }
-            top = self.wrap(top, false);
-        }
-        Some(())
-    }
-
-    /// A new object that holds `inner` or a reference into it, in its region or in a new one.
-    fn wrap(&mut self, inner: Variable, same_region: bool) -> Variable {
-        let keep = same_region || self.dice.percent(self.style.aliasing / 2);
-        let mut held = if keep { self.dup(inner) } else { inner };
-        if let Value::Object(object) = held.value
-            && !self.heap.slots(object).is_empty()
-            && self
-                .heap
-                .classes
-                .iter()
-                .flatten()
-                .any(|slot| TypeSet::reference(Slot::Any).passes(slot.types()))
-            && self.dice.one_in(6)
-        {
-            held = self.bind(
-                Expression::Ref { object: held.name, field: FIELDS[0] },
-                Value::Field(object, 0),
-            );
-        }
-        self.reserve(held);
-        let outer = self.allocate(
-            if same_region { Site::Beside(inner) } else { Site::FreshRegion },
-            Filling::Holding(held),
-        );
-        if same_region && !self.dice.percent(self.style.aliasing / 2) {
-            self.drop(inner);
-        }
-        outer
-    }
-
-    /// A chain of objects in one region: often closed into a cycle, and often left as garbage.
-    pub fn cluster(&mut self) -> Option<()> {
-        let anchor = self.some_region(false);
-        if self.heap.judge_region(anchor.value, false) != Verdict::Allowed {
-            return None;
-        }
-        let first = self.allocate(Site::Beside(anchor), Filling::Mixed);
-        let Value::Object(object) = first.value else { return Some(()) };
-        let mut last = self.dup(first);
-        for _ in 2..self.dice.size(40) {
-            if self.heap.judge_region(last.value, false) != Verdict::Allowed {
-                return Some(());
-            }
-            last = self.wrap(last, true);
-        }
-        if self.dice.one_in(2) && matches!(last.value, Value::Object(_)) {
-            let reference = self.bind(
-                Expression::Ref { object: first.name, field: FIELDS[0] },
-                Value::Field(object, 0),
-            );
-            let closing = self.give_copy(last);
-            let old = self.store_through(reference, closing);
-            self.discard(old);
-            self.drop(reference);
-        } else {
-            self.discard(first);
-        }
-        if self.dice.one_in(2) {
-            self.discard(last);
-        }
-        Some(())
-    }
-
-    /// Raises a count with variables, and acts while it is high.
-    pub fn many_aliases(&mut self) -> Option<()> {
-        let original = self.choose_where(|_, value| !matches!(value, Value::Primitive(_)))?;
-        let copies: Vec<_> = (0..self.dice.size(270)).map(|_| self.give_copy(original)).collect();
-        let limit = self.style.variables;
-        self.style.variables += copies.len();
-        self.improvise(1);
-        self.style.variables = limit;
-        let unwound = copies.len() < 20 && self.dice.one_in(3);
-        for copy in copies {
-            if unwound {
-                self.frame.forget(copy.name);
-            } else {
-                self.drop(copy);
-            }
-        }
-        Some(())
-    }
-
-    /// Many objects in a region, each holding the same value or a child region of its own.
-    pub fn many_holders(&mut self) -> Option<()> {
-        let anchor = self.some_region(false);
-        let location = self.heap.location(anchor.value);
-        let shared = self.choose_where(|heap, value| {
-            !adopts(heap.region(value), location)
-                && heap.judge_store(location, Slot::Wide, value) == Verdict::Allowed
-        });
-        let shared = shared.filter(|_| !self.dice.one_in(3));
-        let keep = self.dice.one_in(2);
-        for _ in 0..self.dice.size(40) {
-            let held = match shared {
-                Some(shared) => self.dup(shared),
-                None => self.allocate(Site::FreshRegion, Filling::Plain),
-            };
-            self.reserve(held);
-            let holder = self.allocate(Site::Beside(anchor), Filling::Holding(held));
-            if !keep {
-                self.discard(holder);
-            }
-        }
-        Some(())
-    }
 }
 
 /// Whether a holder at `holder` would become the parent of `region`.
-fn adopts(region: Option<usize>, holder: Location) -> bool {
+pub fn adopts(region: Option<usize>, holder: Location) -> bool {
     region.is_some_and(|region| holder != Location::Region(region))
         && !matches!(holder, Location::Frame(_))
 }

@@ -23,6 +23,11 @@ impl Builder<'_> {
             (second, _) => second?,
         };
         let (into, from) = if first_is_target { (first, second) } else { (second, first) };
+        self.merge_pair(into, from)
+    }
+
+    pub fn merge_pair(&mut self, into: Variable, from: Variable) -> Option<()> {
+        self.frame.find(into.name)?;
         let verdict = self.heap.judge_merge(into.value, from.value);
         let operand = self.keeping(into, |this| this.reshaped_operand(from))?;
         if let (Verdict::Allowed, Some(into), Some(from)) =
@@ -38,6 +43,10 @@ impl Builder<'_> {
             (None, Intent::Succeed) => self.allocate(Site::FreshRegion, Filling::Mixed),
             (root, _) => root?,
         };
+        self.freeze_from(root)
+    }
+
+    pub fn freeze_from(&mut self, root: Variable) -> Option<()> {
         let verdict = self.heap.judge_freeze(root.value);
         let operand = self.reshaped_operand(root)?;
         if let (Verdict::Allowed, Some(region)) = (verdict, self.heap.region(root.value)) {
@@ -48,6 +57,10 @@ impl Builder<'_> {
 
     pub fn extract(&mut self, intent: Intent) -> Option<()> {
         let entry = self.choose_judged(intent, Heap::judge_extract)?;
+        self.extract_from(entry)
+    }
+
+    pub fn extract_from(&mut self, entry: Variable) -> Option<()> {
         let verdict = self.heap.judge_extract(entry.value);
         let operand = self.reshaped_operand(entry)?;
         if let (Verdict::Allowed, Value::Object(object), Some(region)) =

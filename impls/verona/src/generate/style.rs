@@ -23,6 +23,7 @@ pub struct Style {
     pub cumulative_weights: [usize; ACTIONS.len()],
     pub errors: bool,
     pub finalizers: bool,
+    pub reshaping: bool,
     pub always_concurrent: bool,
     /// Roughly how many actions the input is to become.
     pub length: usize,
@@ -77,6 +78,7 @@ impl Style {
             cumulative_weights,
             errors,
             finalizers,
+            reshaping: emphasis(Area::Reshaping) > 0,
             always_concurrent,
             length: [12, 6, 8, 10, 12, 16, 20, 28][length % 8],
             variables: [6, 4, 8, 12][variables % 4],

@@ -60,7 +60,7 @@ fn errors(builder: &Builder<'_>) -> bool {
 }
 
 #[rustfmt::skip]
-pub static ACTIONS: [Action; 37] = [
+pub static ACTIONS: [Action; 40] = [
     action(Area::Heap,            8, always,       |b| b.new_region(Succeed)),
     action(Area::Heap,            8, always,       |b| b.new_member(Succeed)),
     action(Area::Heap,            4, always,       |b| b.new_local(Succeed)),
@@ -72,12 +72,15 @@ pub static ACTIONS: [Action; 37] = [
     action(Area::Heap,            8, has_variable, |b| b.release()),
     action(Area::Heap,            3, can_repeat,   |b| b.region_tower()),
     action(Area::Heap,            3, can_repeat,   |b| b.cluster()),
+    action(Area::Heap,            4, can_repeat,   |b| b.litter()),
+    action(Area::Heap,            3, can_repeat,   |b| b.branch_off()),
     action(Area::Heap,            1, can_repeat,   |b| b.many_aliases()),
     action(Area::Heap,            1, can_repeat,   |b| b.many_holders()),
     action(Area::Control,         5, can_nest,     |b| b.call_static()),
     action(Area::Control,         3, can_nest,     |b| b.call_method()),
     action(Area::Control,         2, can_repeat,   |b| b.call_again()),
     action(Area::Control,         1, can_repeat,   |b| b.call_chain()),
+    action(Area::Control,         1, can_repeat,   |b| b.call_on_several()),
     action(Area::Control,         3, can_nest,     |b| b.branch()),
     action(Area::Control,         2, has_variable, |b| b.test_type().map(drop)),
     action(Area::Control,         1, always,       |b| b.play_with_condition()),

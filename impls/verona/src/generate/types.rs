@@ -18,7 +18,14 @@ pub const CLASSES: [Symbol; 5] = [
     Symbol::short("C"),
     Symbol::short("D"),
 ];
-pub const FIELDS: [Symbol; 3] = [Symbol::short("f"), Symbol::short("g"), Symbol::short("h")];
+pub const FIELDS: [Symbol; 6] = [
+    Symbol::short("f"),
+    Symbol::short("g"),
+    Symbol::short("h"),
+    Symbol::short("f4"),
+    Symbol::short("f5"),
+    Symbol::short("f6"),
+];
 /// The primitive types that list `Any` as a supertype.
 pub const COMMON_PRIMITIVES: [PrimitiveType; 4] =
     [PrimitiveType::Bool, PrimitiveType::I64, PrimitiveType::None, PrimitiveType::Error];

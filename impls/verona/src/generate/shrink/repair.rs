@@ -188,7 +188,7 @@ fn remove_unused_functions(program: &mut Program) {
         .for_each(|desc| desc.methods.retain(|(name, _)| methods.contains(name)));
 }
 
-/// Strips the types that no value has down to their names, and removes those that nothing names.
+/// Strips the members of types that no value has, and removes those that nothing names.
 fn remove_unused_declarations(program: &mut Program) {
     let (mut allocated, mut globals) = (FxHashSet::default(), FxHashSet::default());
     program.for_each_block(|block| {
@@ -211,7 +211,7 @@ fn remove_unused_declarations(program: &mut Program) {
         .filter(|desc| !is_primitive(desc) && !allocated.contains(&desc.name))
     {
         lost_methods |= !desc.methods.is_empty();
-        (desc.supertypes, desc.fields, desc.methods) = Default::default();
+        (desc.fields, desc.methods) = Default::default();
     }
     if lost_methods {
         remove_unused_functions(program);
@@ -225,9 +225,16 @@ fn remove_unused_declarations(program: &mut Program) {
             }
         });
     });
+    let leads_to_named = |desc: &&TypeDesc| {
+        !is_primitive(desc) && desc.supertypes.iter().any(|name| named.contains(name))
+    };
+    let links: Vec<_> = program.types.iter().filter(leads_to_named).map(|desc| desc.name).collect();
+    let is_listed = |name: &Symbol| program.types.iter().any(|desc| desc.supertypes.contains(name));
+    named.extend(links.into_iter().filter(is_listed));
     program.types.retain_mut(|desc| {
         desc.supertypes.retain(|name| named.contains(name));
-        let says_something = !desc.supertypes.is_empty() || !desc.methods.is_empty();
+        let says_something =
+            is_primitive(desc) && !(desc.supertypes.is_empty() && desc.methods.is_empty());
         says_something || named.contains(&desc.name) || allocated.contains(&desc.name)
     });
 }

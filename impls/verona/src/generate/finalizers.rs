@@ -1,0 +1,64 @@
+//! Finalizers. Nothing is known of the object that one will run on, or of when.
+
+use twinstep_core::Symbol;
+
+use super::builder::{Builder, Frame, variable_name};
+use super::heap::{Location, Value};
+use super::types::{CLASSES, TypeSet};
+use crate::syntax::FINAL;
+
+impl Builder<'_> {
+    /// Finalizers that only show when they run, and `final` methods that do not qualify.
+    pub fn declare_idle_finalizers(&mut self) {
+        let share = self.dice.pick(&[0, 20, 40, 80]);
+        for class in 0..CLASSES.len() {
+            if self.dice.percent(share) {
+                let signatures: [&[TypeSet]; 4] =
+                    [&[], &[TypeSet::TOP], &[TypeSet::ANY; 2], &[TypeSet::class(class)]];
+                let signature =
+                    signatures.get(self.dice.below(16)).copied().unwrap_or(&[TypeSet::ANY]);
+                let params = signature
+                    .iter()
+                    .enumerate()
+                    .map(|(index, param)| (variable_name(index), param.to_type()));
+                let function = self.trivial_function(params.collect());
+                self.set_finalizer(class, function);
+            }
+        }
+    }
+
+    /// Gives a class a finalizer that works on the dying object.
+    pub fn define_finalizer(&mut self) -> Option<()> {
+        let in_use = self.choose_where(|heap, value| matches!(value, Value::Object(object) if heap.objects[object].class > Some(0)));
+        let class = match in_use.map(|variable| variable.value) {
+            Some(Value::Object(object)) => self.heap.objects[object].class?,
+            _ => self.dice.between(1, 3),
+        };
+        let mut frame = Frame::new(self.style.reuses_names);
+        let object = self.heap.add_object(Some(class), Location::Unknown);
+        let this = frame.declare(Symbol::short("self"), Value::Object(object));
+        self.finalizing = Some(class);
+        let frame = self.in_frame(frame, |builder| {
+            let subject = if builder.dice.one_in(3) { None } else { builder.load_from(this) };
+            if builder.dice.one_in(2) {
+                builder.follow_up(subject.unwrap_or(this));
+            }
+            let count = builder.dice.between(1, 3);
+            builder.actions(count);
+            builder.finish_function();
+        });
+        self.finalizing = None;
+        let (result, ..) = self.result_of(&frame, self.outer.len() + 1);
+        let declared = self.some_type_of(this.value);
+        let function =
+            self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
+        self.set_finalizer(class, function);
+        Some(())
+    }
+
+    fn set_finalizer(&mut self, class: usize, function: Symbol) {
+        let methods = &mut self.program.types[class].methods;
+        methods.retain(|(name, _)| *name != FINAL);
+        methods.push((FINAL, function));
+    }
+}
