@@ -26,6 +26,9 @@ use crate::faults::Faults;
 use crate::observe::{self, MoveKind};
 use crate::syntax::{Condition, Program, Revision};
 
+/// A frame has a slot for every variable of its body, bound or not, so depth alone bounds no memory.
+const MAX_STACK_SLOTS: usize = 1 << 25;
+
 pub struct Fast {
     pub revision: Revision,
     pub faults: Faults,
@@ -104,6 +107,8 @@ impl Machine for FastMachine {
             self.status.halt = Some(Halt::Limit(observe::CALL_DEPTH));
         } else if self.heap.objects.len() as u64 > self.limits.heap {
             self.status.halt = Some(Halt::Limit(observe::LIVE_OBJECTS));
+        } else if thread.slots.len() > MAX_STACK_SLOTS {
+            self.status.halt = Some(Halt::Limit("stack slots"));
         }
         step
     }

@@ -77,3 +77,20 @@ fn endless_recursion_meets_a_limit() {
     let (ending, _) = run("func main(): Bool { bind b (call main); return b }");
     assert_eq!(ending, Ending::Limit("call depth".to_owned()));
 }
+
+fn bindings(count: usize) -> String {
+    (0..count).map(|n| format!("bind v{n} (new true)\n")).collect()
+}
+
+#[test]
+fn endless_recursion_with_wide_frames_meets_a_limit() {
+    let source = format!("func main(): Bool {{ bind b (call main); {} return b }}", bindings(5_000));
+    assert_eq!(run(&source).0, Ending::Limit("stack slots".to_owned()));
+}
+
+#[test]
+fn return_drops_each_of_very_many_variables() {
+    let source = format!("func main(): Bool {{ {} return v5 }}", bindings(200_000));
+    // A bind for each and two steps to drop all but one; start, return, and two to end.
+    assert_eq!(run(&source), (value("true"), 200_000 + 2 * 199_999 + 4));
+}
