@@ -108,8 +108,8 @@ macro_rules! language {
                 Ok(implementation(side, $revision))
             }
 
-            fn invariants(&self, _side: &Side) -> Option<Box<dyn Invariants<Program>>> {
-                Some(Box::new(invariants::Checker::default()))
+            fn invariants(&self, side: &Side) -> Option<Box<dyn Invariants<Program>>> {
+                Some(Box::new(invariants::Checker::new(errata::predicates_as_written(side))))
             }
         }
     };

@@ -1,14 +1,17 @@
 //! The errata of the start of a run and the well-formedness predicates.
 
-use super::{Entry, Evidence, BOTH};
-use crate::syntax::Revision::{April08};
+use twinstep_core::Symptom::Breaks;
+
+use super::{BOTH, Entry, Evidence};
+use crate::invariants::{WF_RACEFREE, WF_REGIONUNIQUE};
+use crate::syntax::Revision::April08;
 
 pub const NO_INITIAL_STATE: Entry = Entry {
     name: "no-initial-state",
     rule: "Shape",
     problem: "No state is given to start from.",
-    repair: "Start from an empty heap and one waiting behaviour that runs `main`, whose result cown is held from \
-         outside.",
+    repair: "Start from an empty heap and one waiting behaviour that runs `main`, whose result \
+         cown is held from outside.",
     evidence: Evidence::Argued(BOTH, "As written nothing can run."),
 };
 
@@ -17,35 +20,36 @@ pub const RACEFREE_REJECTS_READERS: Entry = Entry {
     rule: "wf_racefree",
     problem: "It is false as soon as two readers of one cown run together, which `ready` allows.",
     repair: "Exempt the objects of readonly regions.",
-    evidence: Evidence::Argued(&[April08], "The defect is in a predicate, not in a rule. `corpus/verona/readers-share-a-region.vsem` reaches such a \
-         state."),
+    evidence: witnessed!("racefree-rejects-readers", April08: Breaks(WF_RACEFREE)),
 };
 
 pub const REGIONUNIQUE_MISCOUNTS: Entry = Entry {
     name: "regionunique-miscounts",
     rule: "wf_regionunique",
-    problem: "It counts objects rather than fields, so two fields of one object pass. It also ignores references, so \
-         it is false of a child that is held through one.",
+    problem: "It counts objects rather than fields, so two fields of one object pass. It also \
+         ignores references, so it is false of a child that is held through one.",
     repair: "Count the holders.",
-    evidence: Evidence::Argued(BOTH, "The defect is in a predicate, not in a rule. The corpus programs `child-held-by-reference.vsem` reach a \
-         legal state that it rejects."),
+    evidence: witnessed!("regionunique-miscounts", April08: Breaks(WF_REGIONUNIQUE), March31: Breaks(WF_REGIONUNIQUE)),
 };
 
 pub const RESULT_COWN_UNTYPED: Entry = Entry {
     name: "result-cown-untyped",
     rule: "[when]",
-    problem: "The result cown has type `T` but starts with `None`, and a behaviour that fails leaves an `Error` in \
-         it. A later reader gets a value that is not a `T`.",
+    problem: "The result cown has type `T` but starts with `None`, and a behaviour that fails \
+         leaves an `Error` in it. A later reader gets a value that is not a `T`.",
     repair: "Type the content as `T` or `Error`.",
-    evidence: Evidence::Argued(&[April08], "No predicate speaks of the types of contents, and the machines keep this behaviour: see \
-         `corpus/verona/failed-behavior-leaves-its-error.vsem`."),
+    evidence: Evidence::Argued(
+        &[April08],
+        "No predicate speaks of the types of contents, and the machines keep this behaviour: \
+         see `corpus/verona/failed-behavior-leaves-its-error.vsem`.",
+    ),
 };
 
 pub const NEW_STACK_BAD_STORE_DEAD: Entry = Entry {
     name: "new-stack-bad-store-dead",
     rule: "[new stack bad-store]",
-    problem: "It can never fire: a variable never holds an object of a younger frame, and a frame accepts everything \
-         else.",
+    problem: "It can never fire: a variable never holds an object of a younger frame, and a frame \
+         accepts everything else.",
     repair: "Delete it.",
     evidence: Evidence::Argued(&[April08], "It changes no run."),
 };

@@ -2,8 +2,9 @@
 
 use twinstep_core::Symptom::{Breaks, Differs, Leaks, Sticks, UsesAfterFree};
 
-use super::{Entry, Evidence, COUNTS, REGION_UNIQUE};
-use crate::syntax::Revision::{March31};
+use super::{Entry, Evidence};
+use crate::invariants::{OBJECT_RC, WF_REGIONUNIQUE};
+use crate::syntax::Revision::March31;
 
 pub const INC_REF_DECREMENTS: Entry = Entry {
     name: "inc-ref-decrements",
@@ -16,8 +17,8 @@ pub const INC_REF_DECREMENTS: Entry = Entry {
 pub const ANCESTOR_VACUOUS: Entry = Entry {
     name: "ancestor-vacuous",
     rule: "is_ancestor",
-    problem: "The ∀ holds of a region with no parents, so the test is always true. No region can be stored in \
-         another, every merge fails, and a freeze takes every region.",
+    problem: "The ∀ holds of a region with no parents, so the test is always true. No region can \
+         be stored in another, every merge fails, and a freeze takes every region.",
     repair: "Use ∃ (done upstream in 7fd2b164).",
     evidence: witnessed!("ancestor-vacuous", March31: Differs),
 };
@@ -25,17 +26,17 @@ pub const ANCESTOR_VACUOUS: Entry = Entry {
 pub const REMOVE_PARENT_SWAPPED: Entry = Entry {
     name: "remove-parent-swapped",
     rule: "region_remove_parent",
-    problem: "It takes the child out of the holder's parents, so a region that is swapped out of a field keeps its \
-         parent.",
+    problem: "It takes the child out of the holder's parents, so a region that is swapped out of \
+         a field keeps its parent.",
     repair: "Swap `ρ` and `ρ′` (done upstream in 243405fb).",
-    evidence: witnessed!("remove-parent-swapped", March31: Breaks(REGION_UNIQUE)),
+    evidence: witnessed!("remove-parent-swapped", March31: Breaks(WF_REGIONUNIQUE)),
 };
 
 pub const NEW_HEAP_UNCOUNTED: Entry = Entry {
     name: "new-heap-uncounted",
     rule: "[new heap]",
-    problem: "The new variable is not added to `stack_rc`, so dropping it frees the region under its other \
-         variables.",
+    problem: "The new variable is not added to `stack_rc`, so dropping it frees the region under \
+         its other variables.",
     repair: "Add 1 to `stack_rc` (done upstream in 8ec1b92e).",
     evidence: witnessed!("new-heap-uncounted", March31: UsesAfterFree),
 };
@@ -43,8 +44,8 @@ pub const NEW_HEAP_UNCOUNTED: Entry = Entry {
 pub const CONDITION_LOST: Entry = Entry {
     name: "condition-lost",
     rule: "[return]",
-    problem: "The callee's condition is not passed to the caller, so `checkblock` and `checkfunc` never see a raise \
-         or a throw.",
+    problem: "The callee's condition is not passed to the caller, so `checkblock` and `checkfunc` \
+         never see a raise or a throw.",
     repair: "Copy it (done upstream in b441b5ed).",
     evidence: witnessed!("condition-lost", March31: Differs),
 };
@@ -60,15 +61,20 @@ pub const RETURN_TYPE_UNBOUND: Entry = Entry {
 pub const NEWOBJECT_ARGS_SWAPPED: Entry = Entry {
     name: "newobject-args-swapped",
     rule: "newobject",
-    problem: "`typetest` is given the type in place of the value, and the value in place of the type.",
+    problem: "`typetest` is given the type in place of the value, and the value in place of the \
+         type.",
     repair: "Swap them (done upstream in f0982ff4).",
-    evidence: Evidence::Argued(&[March31], "As written the premise has no meaning, so no object with a field can be made."),
+    evidence: Evidence::Argued(
+        &[March31],
+        "As written the premise has no meaning, so no object with a field can be made.",
+    ),
 };
 
 pub const PRIMITIVES_NOT_IDS: Entry = Entry {
     name: "primitives-not-ids",
     rule: "typeof",
-    problem: "For a primitive it gives a descriptor, which `typetest` and dynamic calls then look up as an id.",
+    problem: "For a primitive it gives a descriptor, which `typetest` and dynamic calls then look \
+         up as an id.",
     repair: "Let `P.primitives` give ids (done upstream in 8ec1b92e).",
     evidence: Evidence::Argued(&[March31], "As written no test of a primitive has a value."),
 };
@@ -76,8 +82,8 @@ pub const PRIMITIVES_NOT_IDS: Entry = Entry {
 pub const REF_TYPE_FROM_CONTENT: Entry = Entry {
     name: "ref-type-from-content",
     rule: "typeof",
-    problem: "A reference's type follows the value now in the field, so it changes with each store, and has no value \
-         for a field that refers to itself.",
+    problem: "A reference's type follows the value now in the field, so it changes with each \
+         store, and has no value for a field that refers to itself.",
     repair: "Use the declared type of the field (done upstream in 8ec1b92e).",
     evidence: witnessed!("ref-type-from-content", March31: Differs),
 };
@@ -101,16 +107,18 @@ pub const ERRORS_UNDEFINED: Entry = Entry {
 pub const ACCESS_STUCK: Entry = Entry {
     name: "access-stuck",
     rule: "[load], [store], [extract true]",
-    problem: "No rule applies to a load or store through a non-reference, to an unsafe store, or to a blocked \
-         extract.",
-    repair: "Fail with `BadTarget` or `BadStore` (done upstream in b441b5ed), and let the extract give false.",
+    problem: "No rule applies to a load or store through a non-reference, to an unsafe store, or \
+         to a blocked extract.",
+    repair: "Fail with `BadTarget` or `BadStore` (done upstream in b441b5ed), and let the \
+         extract give false.",
     evidence: witnessed!("access-stuck", March31: Sticks),
 };
 
 pub const NEW_STUCK: Entry = Entry {
     name: "new-stuck",
     rule: "[new stack], [new heap], [new region]",
-    problem: "No rule applies if the target is not in a region, or a field is missing or of the wrong type.",
+    problem: "No rule applies if the target is not in a region, or a field is missing or of the \
+         wrong type.",
     repair: "Fail with `BadTarget` or `BadType` (done upstream in 8ec1b92e).",
     evidence: witnessed!("new-stuck", March31: Sticks),
 };
@@ -126,8 +134,8 @@ pub const CALL_ON_REF_STUCK: Entry = Entry {
 pub const RESHAPE_REF_STUCK: Entry = Entry {
     name: "reshape-ref-stuck",
     rule: "[freeze true], [freeze false], [extract true], [extract false]",
-    problem: "For a reference into a region the true rules need an object, and the false rules a value outside any \
-         region.",
+    problem: "For a reference into a region the true rules need an object, and the false rules a \
+         value outside any region.",
     repair: "Give false for anything but an object in a region.",
     evidence: witnessed!("reshape-ref-stuck", March31: Sticks),
 };
@@ -135,8 +143,8 @@ pub const RESHAPE_REF_STUCK: Entry = Entry {
 pub const FINALIZING_XOR: Entry = Entry {
     name: "finalizing-xor",
     rule: "safe_store",
-    problem: "The exclusive or refuses even a primitive stored into a finalizing object, and allows one finalizing \
-         object to be stored into another, which the text forbids.",
+    problem: "The exclusive or refuses even a primitive stored into a finalizing object, and \
+         allows one finalizing object to be stored into another, which the text forbids.",
     repair: "Refuse a finalizing value, except in a frame object (done upstream in 8ec1b92e).",
     evidence: witnessed!("finalizing-xor", March31: Differs),
 };
@@ -144,26 +152,27 @@ pub const FINALIZING_XOR: Entry = Entry {
 pub const FREE_BEFORE_FINALIZER: Entry = Entry {
     name: "free-before-finalizer",
     rule: "dec, free",
-    problem: "`free` counts an object's fields off before its finalizer runs, while the finalizer can still load \
-         them or swap them out.",
-    repair: "Queue the one object, and release its fields when it is collected (upstream stopped calling `free` in \
-         8ec1b92e).",
-    evidence: witnessed!("free-before-finalizer", March31: Breaks(COUNTS)),
+    problem: "`free` counts an object's fields off before its finalizer runs, while the finalizer \
+         can still load them or swap them out.",
+    repair: "Queue the one object, and release its fields when it is collected (upstream stopped \
+         calling `free` in 8ec1b92e).",
+    evidence: witnessed!("free-before-finalizer", March31: Breaks(OBJECT_RC)),
 };
 
 pub const LAST_RETURN_STUCK: Entry = Entry {
     name: "last-return-stuck",
     rule: "[return]",
     problem: "It needs a caller, so the bottom frame cannot return.",
-    repair: "Add a rule for the last frame (done upstream in 8ec1b92e; but see `thread-return-stuck` of 04-08).",
+    repair: "Add a rule for the last frame (done upstream in 8ec1b92e; but see \
+         `thread-return-stuck` of 04-08).",
     evidence: witnessed!("last-return-stuck", March31: Sticks),
 };
 
 pub const FREE_INCOMPLETE: Entry = Entry {
     name: "free-incomplete",
     rule: "free, [finalize region]",
-    problem: "`free` does not count off the entry object of a child region, and the teardown of a region counts off \
-         no field, so immutable objects that it held stay.",
+    problem: "`free` does not count off the entry object of a child region, and the teardown of a \
+         region counts off no field, so immutable objects that it held stay.",
     repair: "Release every field of every collected object.",
     evidence: witnessed!("free-incomplete", March31: Leaks),
 };

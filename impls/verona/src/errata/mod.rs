@@ -22,17 +22,12 @@ mod finalization;
 mod march31;
 mod regions;
 
-use twinstep_core::{Standing, Symptom};
+use twinstep_core::{Side, Standing, Symptom};
 
+use crate::invariants::AsWritten;
 use crate::syntax::Revision;
 
 const BOTH: &[Revision] = &[Revision::April08, Revision::March31];
-
-const COUNTS: &str = "counts";
-const RACE_FREE: &str = "wf_racefree";
-const REGION_TREE: &str = "wf_regiontree";
-const REGION_UNIQUE: &str = "wf_regionunique";
-const STACK_LOCAL: &str = "wf_stacklocal";
 
 /// An erratum of either revision or of both.
 pub struct Entry {
@@ -56,7 +51,9 @@ impl Entry {
                 let &(_, symptom, witness) = witnesses.iter().find(|(of, ..)| *of == revision)?;
                 Standing::Witnessed(symptom, witness)
             }
-            Evidence::Argued(revisions, why) => revisions.contains(&revision).then_some(Standing::Documented(why))?,
+            Evidence::Argued(revisions, why) => {
+                revisions.contains(&revision).then_some(Standing::Documented(why))?
+            }
         };
         Some(twinstep_core::Erratum::new(self.name, self.rule, self.problem, self.repair, standing))
     }
@@ -64,7 +61,20 @@ impl Entry {
 
 /// The errata of one revision, those with a switch first.
 pub fn table(revision: Revision) -> Vec<twinstep_core::Erratum> {
-    Erratum::table().iter().chain(WITHOUT_A_SWITCH).filter_map(|entry| entry.in_revision(revision)).collect()
+    Erratum::table()
+        .iter()
+        .chain(WITHOUT_A_SWITCH)
+        .filter_map(|entry| entry.in_revision(revision))
+        .collect()
+}
+
+/// The two errata that are in a predicate, and so are switched in the checker of this side.
+pub fn predicates_as_written(side: &Side) -> AsWritten {
+    let switches = side.switches();
+    AsWritten {
+        racefree: switches.has(Erratum::RacefreeRejectsReaders),
+        regionunique: switches.has(Erratum::RegionuniqueMiscounts),
+    }
 }
 
 twinstep_core::switches! {
@@ -118,6 +128,8 @@ twinstep_core::switches! {
         RethrowUnbound = control::RETHROW_UNBOUND,
         ErrorsOverlap = control::ERRORS_OVERLAP,
         IllFormedStuck = control::ILL_FORMED_STUCK,
+        RacefreeRejectsReaders = definitions::RACEFREE_REJECTS_READERS,
+        RegionuniqueMiscounts = definitions::REGIONUNIQUE_MISCOUNTS,
         IncRefDecrements = march31::INC_REF_DECREMENTS,
         AncestorVacuous = march31::ANCESTOR_VACUOUS,
         RemoveParentSwapped = march31::REMOVE_PARENT_SWAPPED,
@@ -140,8 +152,6 @@ const WITHOUT_A_SWITCH: &[Entry] = &[
     regions::MERGE_PROSE,
     behaviors::COWN_UNINITIALISED,
     definitions::NO_INITIAL_STATE,
-    definitions::RACEFREE_REJECTS_READERS,
-    definitions::REGIONUNIQUE_MISCOUNTS,
     definitions::RESULT_COWN_UNTYPED,
     definitions::NEW_STACK_BAD_STORE_DEAD,
     march31::RETURN_TYPE_UNBOUND,

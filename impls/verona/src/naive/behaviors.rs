@@ -6,7 +6,8 @@ use twinstep_core::Symbol;
 
 use super::helpers::once;
 use super::state::{
-    Behavior, BehaviorId, Bindings, Cown, CownId, Frame, FrameId, Location, RegionId, Ret, Target, Thread, Value,
+    Behavior, BehaviorId, Bindings, Cown, CownId, Frame, FrameId, Location, RegionId, Ret, Target,
+    Thread, Value,
 };
 use super::statements::Statements;
 use super::{Fired, Naive, Stuck};
@@ -23,7 +24,9 @@ fn cowns(named: &Named) -> BTreeSet<CownId> {
 impl<'p> Naive<'p> {
     pub(super) fn when(&mut self, x: Symbol, when: &'p When, site: u32) -> Fired {
         let names = || when.read.iter().chain(&when.write).chain(&when.capture).copied();
-        let (true, Some(read), Some(write)) = (once(names()), self.named(&when.read)?, self.named(&when.write)?) else {
+        let (true, Some(read), Some(write)) =
+            (once(names()), self.named(&when.read)?, self.named(&when.write)?)
+        else {
             self.added_by(Erratum::WhenStuck)?;
             return self.fail(x, ErrorValue::BadTarget, rule::WHEN_BAD_TARGET);
         };
@@ -47,7 +50,8 @@ impl<'p> Naive<'p> {
             }
         }
         let capture = when.capture.iter().copied().zip(captured).collect();
-        let result = self.add_behavior(&when.result, &when.body, Some(site), [read, write], capture);
+        let result =
+            self.add_behavior(&when.result, &when.body, Some(site), [read, write], capture);
         self.bind(x, Value::Cown(result))?;
         self.consume(names())?;
         Ok(rule::WHEN)
@@ -55,7 +59,8 @@ impl<'p> Naive<'p> {
 
     /// `{w ↦ φ(w) | w ∈ w*}`, if each is a cown.
     fn named(&self, names: &[Symbol]) -> Result<Option<Named>, Stuck> {
-        let as_cown = |(&name, value)| if let Value::Cown(cown) = value { Some((name, cown)) } else { None };
+        let as_cown =
+            |(&name, value)| if let Value::Cown(cown) = value { Some((name, cown)) } else { None };
         Ok(names.iter().zip(self.vars(names)?).map(as_cown).collect())
     }
 
@@ -71,13 +76,17 @@ impl<'p> Naive<'p> {
         let (id, result) = (BehaviorId(self.heap.born.behaviors), CownId(self.heap.born.behaviors));
         self.heap.born.behaviors += 1;
         let (content, queue) = (Value::Primitive(Primitive::None, 0), VecDeque::from([id]));
-        self.heap.cowns.insert(result, Cown { content_type, content, queue, read: 0, write: 0, rc: 2, site });
+        self.heap
+            .cowns
+            .insert(result, Cown { content_type, content, queue, read: 0, write: 0, rc: 2, site });
         self.heap.behaviors.insert(id, Behavior { read, write, capture, body, result, site });
         result
     }
 
     pub(super) fn ready(&self, id: BehaviorId, behavior: &Behavior) -> bool {
-        let is_next = |cown| self.cown(cown).is_ok_and(|cown| cown.queue.front() == Some(&id) && cown.write == 0);
+        let is_next = |cown| {
+            self.cown(cown).is_ok_and(|cown| cown.queue.front() == Some(&id) && cown.write == 0)
+        };
         let is_unread = |cown| self.cown(cown).is_ok_and(|cown| cown.read == 0);
         behavior.read.iter().chain(&behavior.write).all(|&(_, cown)| is_next(cown))
             && is_next(behavior.result)
@@ -89,13 +98,18 @@ impl<'p> Naive<'p> {
     fn is_left_alone(&self, captured: Value) -> bool {
         let Some(root) = self.region_of(captured) else { return true };
         // A capture that is left in `stack_rc` would keep its own region from ever being ready.
-        let descendants_only = self.as_written(Erratum::ReadySkipsRoot) || self.as_written(Erratum::CaptureUnparented);
-        let is_checked = |region| !descendants_only || (region != root && matches!(captured, Value::Object(_)));
+        let descendants_only =
+            self.as_written(Erratum::ReadySkipsRoot) || self.as_written(Erratum::CaptureUnparented);
+        let is_checked =
+            |region| !descendants_only || (region != root && matches!(captured, Value::Object(_)));
         let is_idle = |region| self.region(region).is_ok_and(|region| region.stack_rc == 0);
         let has_dying = |region: RegionId| {
-            !self.as_written(Erratum::ReadyIgnoresDying) && self.members(region).into_iter().any(|o| self.is_queued(o))
+            !self.as_written(Erratum::ReadyIgnoresDying)
+                && self.members(region).into_iter().any(|o| self.is_queued(o))
         };
-        self.subtree(root).into_iter().all(|region| (!is_checked(region) || is_idle(region)) && !has_dying(region))
+        self.subtree(root)
+            .into_iter()
+            .all(|region| (!is_checked(region) || is_idle(region)) && !has_dying(region))
     }
 
     /// `mark-readonly` and `unmark-readonly`.

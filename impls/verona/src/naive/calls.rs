@@ -39,7 +39,14 @@ impl<'p> Naive<'p> {
         self.call(x, function, ys, rule::CALL_DYNAMIC, rule::CALL_DYNAMIC_BAD_ARGS)
     }
 
-    fn call(&mut self, x: Symbol, function: &'p Function, ys: &[Symbol], ok: &'static str, bad: &'static str) -> Fired {
+    fn call(
+        &mut self,
+        x: Symbol,
+        function: &'p Function,
+        ys: &[Symbol],
+        ok: &'static str,
+        bad: &'static str,
+    ) -> Fired {
         if !once(ys.iter().copied()) {
             self.added_by(Erratum::IllFormedStuck)?;
             return self.fail(x, ErrorValue::BadArgs, bad);
@@ -54,7 +61,11 @@ impl<'p> Naive<'p> {
     }
 
     /// `typecheck(χ, φ, F, y*)`.
-    pub(super) fn typecheck_arguments(&self, function: &Function, arguments: &[Value]) -> Result<bool, Stuck> {
+    pub(super) fn typecheck_arguments(
+        &self,
+        function: &Function,
+        arguments: &[Value],
+    ) -> Result<bool, Stuck> {
         for (&argument, (_, expected)) in arguments.iter().zip(&function.params) {
             if !self.typetest(argument, expected)? {
                 return Ok(false);
@@ -84,11 +95,14 @@ impl<'p> Naive<'p> {
             return Returning::Drop(others);
         }
         let here = Location::Frame(frame.id);
-        if frame.vars.get(&x).is_none_or(|&value| self.loc(value) == here) || self.as_written(Erratum::FrameObjectsLeak)
+        if frame.vars.get(&x).is_none_or(|&value| self.loc(value) == here)
+            || self.as_written(Erratum::FrameObjectsLeak)
         {
             return Returning::Leave;
         }
-        let is_due = |object: &ObjectId| self.heap.metadata[object].finalized == 0 && self.finalizer(*object).is_some();
+        let is_due = |object: &ObjectId| {
+            self.heap.metadata[object].finalized == 0 && self.finalizer(*object).is_some()
+        };
         let due: Vec<_> = self.located(here).into_iter().filter(is_due).collect();
         if due.is_empty() { Returning::Leave } else { Returning::FinalizeLocal(due) }
     }
@@ -96,7 +110,9 @@ impl<'p> Naive<'p> {
     /// The [return] that drops another variable, chosen by its rank among their names.
     pub(super) fn return_drop(&mut self, rank: u32) -> Fired {
         let x = self.thread().cont.first().and_then(|pending| pending.returned()).ok_or(Stuck)?;
-        let Returning::Drop(mut others) = self.returning(self.frame()?, x) else { return Err(Stuck) };
+        let Returning::Drop(mut others) = self.returning(self.frame()?, x) else {
+            return Err(Stuck);
+        };
         others.sort_by_cached_key(Symbol::to_string);
         let y = *others.get(rank as usize).ok_or(Stuck)?;
         self.continue_with(&[MadeUp::Drop(y), MadeUp::Return(x)]);
@@ -110,7 +126,9 @@ impl<'p> Naive<'p> {
         if self.loc(value) == Location::Frame(id) {
             return self.fail_return(x, ErrorValue::BadReturnLoc, rule::RETURN_BAD_LOC);
         }
-        if ret == Ret::ResultCown && !self.safe_store(Location::Cown(self.thread().result.ok_or(Stuck)?), value) {
+        if ret == Ret::ResultCown
+            && !self.safe_store(Location::Cown(self.thread().result.ok_or(Stuck)?), value)
+        {
             return self.fail_return(x, ErrorValue::BadReturnLoc, rule::RETURN_BAD_LOC);
         }
         if ret != Ret::Finalizer && !self.typecheck_result(value, condition, result_type)? {
@@ -123,9 +141,18 @@ impl<'p> Naive<'p> {
         }
     }
 
-    fn typecheck_result(&self, value: Value, condition: Condition, expected: &Type) -> Result<bool, Stuck> {
-        let thrown_error = condition == Condition::Throw && matches!(value, Value::Primitive(Primitive::Error(_), _));
-        if thrown_error && !self.as_written(Erratum::BadTypeLoops) && !self.as_written(Erratum::ThrowNeverTypechecks) {
+    fn typecheck_result(
+        &self,
+        value: Value,
+        condition: Condition,
+        expected: &Type,
+    ) -> Result<bool, Stuck> {
+        let thrown_error = condition == Condition::Throw
+            && matches!(value, Value::Primitive(Primitive::Error(_), _));
+        if thrown_error
+            && !self.as_written(Erratum::BadTypeLoops)
+            && !self.as_written(Erratum::ThrowNeverTypechecks)
+        {
             return Ok(true);
         }
         let own = self.type_of(value)?;
@@ -139,7 +166,11 @@ impl<'p> Naive<'p> {
 
     fn fail_return(&mut self, x: Symbol, error: ErrorValue, rule: &'static str) -> Fired {
         // Only the rules as written fail to return the error itself.
-        let y = if x == observe::error_variable() { Symbol::new("$again") } else { observe::error_variable() };
+        let y = if x == observe::error_variable() {
+            Symbol::new("$again")
+        } else {
+            observe::error_variable()
+        };
         let (fired, line) = (self.fail(y, error, rule), self.line);
         if self.revision == Revision::March31 {
             self.thread_mut().cont.prepend(MadeUp::Drop(x), line);

@@ -11,7 +11,9 @@ use crate::syntax::RegionType;
 impl Naive<'_> {
     fn enable_rc(&self, object: ObjectId) -> Result<bool, Stuck> {
         Ok(match self.metadata(object)?.location {
-            Location::Region(region) => !self.is_readonly(region) && self.region(region)?.region_type == RegionType::Rc,
+            Location::Region(region) => {
+                !self.is_readonly(region) && self.region(region)?.region_type == RegionType::Rc
+            }
             location => location == Location::Immutable,
         })
     }
@@ -25,7 +27,9 @@ impl Naive<'_> {
 
     pub(super) fn region_stack_dec(&mut self, value: Value) -> Result<(), Stuck> {
         let Some(region) = self.region_of(value) else { return Ok(()) };
-        if self.as_written(Erratum::CountStaysOne) && self.parent(region).is_none() && self.region(region)?.stack_rc == 1
+        if self.as_written(Erratum::CountStaysOne)
+            && self.parent(region).is_none()
+            && self.region(region)?.stack_rc == 1
         {
             self.enqueue_region(region);
             return Ok(());
@@ -54,22 +58,38 @@ impl Naive<'_> {
         }
     }
 
-    pub(super) fn region_add_parent(&mut self, holder: Location, value: Value) -> Result<(), Stuck> {
+    pub(super) fn region_add_parent(
+        &mut self,
+        holder: Location,
+        value: Value,
+    ) -> Result<(), Stuck> {
         self.relink(holder, value, Some(holder), 1)
     }
 
-    pub(super) fn region_remove_parent(&mut self, holder: Location, value: Value) -> Result<(), Stuck> {
+    pub(super) fn region_remove_parent(
+        &mut self,
+        holder: Location,
+        value: Value,
+    ) -> Result<(), Stuck> {
         self.relink(holder, value, None, -1)
     }
 
     /// The cases that `region_add_parent` and `region_remove_parent` have alike.
-    fn relink(&mut self, holder: Location, value: Value, parent: Option<Location>, change: i64) -> Result<(), Stuck> {
+    fn relink(
+        &mut self,
+        holder: Location,
+        value: Value,
+        parent: Option<Location>,
+        change: i64,
+    ) -> Result<(), Stuck> {
         let Some(region) = self.region_of(value) else { return Ok(()) };
         match holder {
             Location::Immutable => {}
             Location::Region(same) if same == region => {}
             Location::Frame(_) => self.region_mut(region)?.stack_rc += change,
-            Location::Region(_) | Location::Cown(_) | Location::Behavior(_) => self.region_mut(region)?.parent = parent,
+            Location::Region(_) | Location::Cown(_) | Location::Behavior(_) => {
+                self.region_mut(region)?.parent = parent
+            }
         }
         Ok(())
     }
@@ -95,7 +115,9 @@ impl Naive<'_> {
     pub(super) fn inc(&mut self, value: Value) -> Result<(), Stuck> {
         match (value, value.points_at()) {
             (Value::Cown(cown), _) => self.cown_mut(cown)?.rc += 1,
-            (Value::Reference(..), _) if self.as_written(Erratum::IncRefDecrements) => self.dec(value)?,
+            (Value::Reference(..), _) if self.as_written(Erratum::IncRefDecrements) => {
+                self.dec(value)?
+            }
             (_, Some(object)) if self.enable_rc(object)? => self.metadata_mut(object)?.rc += 1,
             _ => {}
         }
@@ -108,7 +130,9 @@ impl Naive<'_> {
         while let Some(value) = pending.pop() {
             match (value, value.points_at()) {
                 (Value::Cown(cown), _) => pending.extend(self.dec_cown(cown)?),
-                (_, Some(object)) if self.enable_rc(object)? => pending.extend(self.dec_object(object)?),
+                (_, Some(object)) if self.enable_rc(object)? => {
+                    pending.extend(self.dec_object(object)?)
+                }
                 _ => {}
             }
         }
@@ -144,7 +168,11 @@ impl Naive<'_> {
         self.enqueue(object);
         self.metadata_mut(object)?.freed = true;
         let location = self.metadata(object)?.location;
-        Ok(self.fields(object).into_iter().filter(|&field| self.free_follows(location, field)).collect())
+        Ok(self
+            .fields(object)
+            .into_iter()
+            .filter(|&field| self.free_follows(location, field))
+            .collect())
     }
 
     /// `same_loc(χ, ι, ι′) ∨ (loc(χ, ι′) = Immutable)`.
@@ -162,12 +190,15 @@ impl Naive<'_> {
     pub(super) fn release_fields(&mut self, object: ObjectId) -> Result<(), Stuck> {
         let (holder, freed) = (self.metadata(object)?.location, self.metadata(object)?.freed);
         let on_heap = !matches!(holder, Location::Frame(_));
-        let with_region = matches!(holder, Location::Region(region) if self.is_region_queued(region));
+        let with_region =
+            matches!(holder, Location::Region(region) if self.is_region_queued(region));
         for field in self.fields(object) {
             self.unlink(holder, field)?;
             let followed = self.free_follows(holder, field);
             let skipped = (on_heap && self.as_written(Erratum::FieldsNeverReleased))
-                || (on_heap && self.as_written(Erratum::FreeIncomplete) && (with_region || !followed))
+                || (on_heap
+                    && self.as_written(Erratum::FreeIncomplete)
+                    && (with_region || !followed))
                 || (freed && followed);
             if !skipped {
                 self.dec(field)?;
@@ -190,14 +221,21 @@ impl Naive<'_> {
 
     pub(super) fn calc_stack_rc(&self, objects: &BTreeSet<ObjectId>) -> i64 {
         let seen = |holder: &Holder| {
-            !self.as_written(Erratum::RecountMissesHolders) || (holder.owner.is_none() && holder.is_direct())
+            !self.as_written(Erratum::RecountMissesHolders)
+                || (holder.owner.is_none() && holder.is_direct())
         };
-        self.holders().filter(|holder| holder.on_stack() && holder.points_into(objects)).filter(seen).count() as i64
+        self.holders()
+            .filter(|holder| holder.on_stack() && holder.points_into(objects))
+            .filter(seen)
+            .count() as i64
     }
 
     fn calc_heap_rc(&self, object: ObjectId) -> i64 {
-        let seen = |holder: &Holder| !self.as_written(Erratum::RecountMissesHolders) || holder.owner.is_some();
-        let holds = |holder: &Holder| !holder.on_stack() && holder.value.points_at() == Some(object);
+        let seen = |holder: &Holder| {
+            !self.as_written(Erratum::RecountMissesHolders) || holder.owner.is_some()
+        };
+        let holds =
+            |holder: &Holder| !holder.on_stack() && holder.value.points_at() == Some(object);
         self.holders().filter(holds).filter(seen).count() as i64
     }
 }

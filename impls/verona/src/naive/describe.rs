@@ -11,7 +11,9 @@ fn observed(value: Value) -> observe::Value {
         Value::Primitive(primitive, _) => observe::Value::Primitive(primitive),
         Value::Object(object) => observe::Value::Object(object.0),
         Value::Cown(cown) => observe::Value::Cown(cown.0),
-        Value::Reference(Target::Object(object), field) => observe::Value::FieldRef(object.0, field),
+        Value::Reference(Target::Object(object), field) => {
+            observe::Value::FieldRef(object.0, field)
+        }
         Value::Reference(Target::Cown(cown), _) => observe::Value::CownRef(cown.0),
     }
 }
@@ -44,11 +46,21 @@ impl Naive<'_> {
                     observe::Location::Region(region.0),
                     self.region(region).is_ok_and(|region| region.region_type == RegionType::Rc),
                 ),
-                Location::Frame(id) => (observe::Location::Frame { thread: id.thread.0, depth: id.depth }, false),
+                Location::Frame(id) => {
+                    (observe::Location::Frame { thread: id.thread.0, depth: id.depth }, false)
+                }
                 _ => (observe::Location::Immutable, true),
             };
-            let (type_id, rc, finalized) = (metadata.type_id, counted.then_some(metadata.rc), metadata.finalized);
-            out.object(observe::Object { id: id.0, number: id.0, type_id, location, rc, finalized });
+            let (type_id, rc, finalized) =
+                (metadata.type_id, counted.then_some(metadata.rc), metadata.finalized);
+            out.object(observe::Object {
+                id: id.0,
+                number: id.0,
+                type_id,
+                location,
+                rc,
+                finalized,
+            });
             fields.iter().for_each(|(&name, &value)| out.slot(name, observed(value)));
         }
     }
@@ -61,19 +73,33 @@ impl Naive<'_> {
                 Some(Location::Behavior(parent)) => observe::Parent::Behavior(parent.0),
                 _ => observe::Parent::None,
             };
-            let (region_type, stack_rc, readonly) = (region.region_type, region.stack_rc, region.readonly);
-            out.region(observe::Region { id: id.0, number: id.0, region_type, parent, stack_rc, readonly });
+            let (region_type, stack_rc, readonly) =
+                (region.region_type, region.stack_rc, region.readonly);
+            out.region(observe::Region {
+                id: id.0,
+                number: id.0,
+                region_type,
+                parent,
+                stack_rc,
+                readonly,
+            });
         }
     }
 
     fn describe_scheduling(&self, out: &mut Observer) {
         for (&CownId(id), cown) in &self.heap.cowns {
-            let (site, content, read, write, rc) = (cown.site, observed(cown.content), cown.read, cown.write, cown.rc);
+            let (site, content, read, write, rc) =
+                (cown.site, observed(cown.content), cown.read, cown.write, cown.rc);
             out.cown(observe::Cown { id, number: id, site, content, read, write, rc });
             cown.queue.iter().for_each(|behavior| out.member(Member::Queued, behavior.0));
         }
         for (id, behavior) in &self.heap.behaviors {
-            out.behavior(observe::Behavior { id: id.0, number: id.0, site: behavior.site, result: behavior.result.0 });
+            out.behavior(observe::Behavior {
+                id: id.0,
+                number: id.0,
+                site: behavior.site,
+                result: behavior.result.0,
+            });
             behavior.read.iter().for_each(|(_, cown)| out.member(Member::NamedRead, cown.0));
             behavior.write.iter().for_each(|(_, cown)| out.member(Member::NamedWrite, cown.0));
             behavior.capture.iter().for_each(|(&name, &value)| out.slot(name, observed(value)));

@@ -17,12 +17,16 @@ impl<'p> Naive<'p> {
         let statement = match pending {
             Pending::Source(statement) => statement,
             Pending::MadeUp(MadeUp::Drop(x), _) => return self.advance().drop(x),
-            Pending::MadeUp(MadeUp::Throw, _) => return self.advance().set_condition(Condition::Throw),
+            Pending::MadeUp(MadeUp::Throw, _) => {
+                return self.advance().set_condition(Condition::Throw);
+            }
             Pending::MadeUp(MadeUp::Return(x), _) => return self.return_value(x),
         };
         match &statement.kind {
             StatementKind::Bind(x, _) if self.var(*x).is_ok() => Err(Stuck),
-            StatementKind::Bind(x, expression) => self.advance().bind_expression(*x, expression, statement.id),
+            StatementKind::Bind(x, expression) => {
+                self.advance().bind_expression(*x, expression, statement.id)
+            }
             StatementKind::Drop(x) => self.advance().drop(*x),
             StatementKind::Cond(x, then, otherwise) => self.cond(*x, then, otherwise),
             StatementKind::Return(x) => self.return_value(*x),
@@ -63,13 +67,19 @@ impl<'p> Naive<'p> {
                 let passes = self.typetest(self.var(*y)?, expected)?;
                 self.bind(x, Value::bool(passes)).and(Ok(rule::TYPETEST))
             }
-            (Expression::CallStatic { function, arguments }, _) => self.call_static(x, *function, arguments),
-            (Expression::CallDynamic { method, arguments }, _) => self.call_dynamic(x, *method, arguments),
+            (Expression::CallStatic { function, arguments }, _) => {
+                self.call_static(x, *function, arguments)
+            }
+            (Expression::CallDynamic { method, arguments }, _) => {
+                self.call_dynamic(x, *method, arguments)
+            }
             (Expression::When(when), _) => self.when(x, when, site),
             (Expression::Merge { into, from }, Revision::April08) => self.merge(x, *into, *from),
             (Expression::Freeze(y), Revision::April08) => self.freeze(x, *y),
             (Expression::Extract(y), Revision::April08) => self.extract(x, *y),
-            (Expression::Merge { into, from }, Revision::March31) => self.merge_0331(x, *into, *from),
+            (Expression::Merge { into, from }, Revision::March31) => {
+                self.merge_0331(x, *into, *from)
+            }
             (Expression::Freeze(y), Revision::March31) => self.freeze_0331(x, *y),
             (Expression::Extract(y), Revision::March31) => self.extract_0331(x, *y),
             (Expression::CheckBlock, _) => self.check_block(x),

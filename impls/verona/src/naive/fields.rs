@@ -46,7 +46,9 @@ impl Naive<'_> {
             return self.fail(x, ErrorValue::BadTarget, rule::STORE_BAD_TARGET);
         };
         let holder = match target {
-            Target::Cown(cown) if self.as_written(Erratum::CownStoreAlwaysFails) => self.loc(Value::Cown(cown)),
+            Target::Cown(cown) if self.as_written(Erratum::CownStoreAlwaysFails) => {
+                self.loc(Value::Cown(cown))
+            }
             _ => self.loc(reference),
         };
         let safe = if self.as_written(Erratum::FinalizingXor) {
@@ -54,7 +56,8 @@ impl Naive<'_> {
         } else {
             self.safe_store(holder, new)
         };
-        let typed = self.as_written(Erratum::StoreUntyped) || self.typetest(new, self.declared_type(target, field)?)?;
+        let typed = self.as_written(Erratum::StoreUntyped)
+            || self.typetest(new, self.declared_type(target, field)?)?;
         if !typed && (safe || !self.as_written(Erratum::ErrorsOverlap)) {
             return self.fail(x, ErrorValue::BadType, rule::STORE_BAD_TYPE);
         }
@@ -65,7 +68,8 @@ impl Naive<'_> {
         let old = std::mem::replace(self.place(target, field)?, new);
         self.region_stack_inc(old)?;
         // As written it takes the child out of the holder's parents, where it is not.
-        if !(self.as_written(Erratum::RemoveParentSwapped) && matches!(holder, Location::Region(_))) {
+        if !(self.as_written(Erratum::RemoveParentSwapped) && matches!(holder, Location::Region(_)))
+        {
             self.region_remove_parent(holder, old)?;
         }
         self.move_into(holder, new)?;
@@ -77,7 +81,12 @@ impl Naive<'_> {
     /// `χ(ι)(w)` or `χ(π).value`.
     fn place(&mut self, target: Target, field: Symbol) -> Result<&mut Value, Stuck> {
         match target {
-            Target::Object(object) => self.heap.data.get_mut(&object).and_then(|fields| fields.get_mut(&field)).ok_or(Stuck),
+            Target::Object(object) => self
+                .heap
+                .data
+                .get_mut(&object)
+                .and_then(|fields| fields.get_mut(&field))
+                .ok_or(Stuck),
             Target::Cown(cown) => Ok(&mut self.cown_mut(cown)?.content),
         }
     }

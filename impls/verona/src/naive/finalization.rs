@@ -11,7 +11,8 @@ use crate::syntax::{FINAL, Function, RegionType};
 impl<'p> Naive<'p> {
     /// The `F` of [finalize true], if it meets that rule's premises.
     pub(super) fn finalizer(&self, object: ObjectId) -> Option<&'p Function> {
-        self.final_method(object).filter(|method| self.typecheck_arguments(method, &[Value::Object(object)]) == Ok(true))
+        self.final_method(object)
+            .filter(|method| self.typecheck_arguments(method, &[Value::Object(object)]) == Ok(true))
     }
 
     fn final_method(&self, object: ObjectId) -> Option<&'p Function> {
@@ -83,7 +84,8 @@ impl<'p> Naive<'p> {
     /// [collect object] and [collect region] in one. As written they take one thing at a time, and
     /// `choice` counts through the regions and then the objects.
     pub(super) fn collect(&mut self, choice: u32) -> Fired {
-        let (mut objects, mut regions) = (self.thread().post_final.clone(), self.thread().post_final_r.clone());
+        let (mut objects, mut regions) =
+            (self.thread().post_final.clone(), self.thread().post_final_r.clone());
         if self.as_written(Erratum::CollectPiecemeal) {
             let rank = (choice as usize).checked_sub(regions.len());
             objects = rank.and_then(|rank| objects.into_iter().nth(rank)).into_iter().collect();
@@ -104,7 +106,9 @@ impl<'p> Naive<'p> {
         if self.as_written(Erratum::GcNeverRuns) {
             return BTreeSet::new();
         }
-        let enable_gc = |region| self.region(region).is_ok_and(|region| region.region_type != RegionType::Arena);
+        let enable_gc = |region| {
+            self.region(region).is_ok_and(|region| region.region_type != RegionType::Arena)
+        };
         self.holders()
             .filter(|holder| matches!(holder.location, Location::Frame(frame) if frame.thread == thread))
             .filter_map(|holder| self.region_of(holder.value))
@@ -125,8 +129,12 @@ impl<'p> Naive<'p> {
 
     fn gc_roots(&self, region: RegionId, members: &BTreeSet<ObjectId>) -> Vec<ObjectId> {
         self.holders()
-            .filter(|holder| holder.location != Location::Region(region) && holder.points_into(members))
-            .filter(|holder| !self.as_written(Erratum::GcRoots) || holder.on_stack() || holder.owner.is_some())
+            .filter(|holder| {
+                holder.location != Location::Region(region) && holder.points_into(members)
+            })
+            .filter(|holder| {
+                !self.as_written(Erratum::GcRoots) || holder.on_stack() || holder.owner.is_some()
+            })
             .filter_map(|holder| holder.value.points_at())
             .collect()
     }

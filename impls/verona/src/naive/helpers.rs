@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use twinstep_core::Symbol;
 
-use super::state::{Bindings, Cown, CownId, Frame, Location, Metadata, ObjectId, Region, RegionId, Thread, Value};
+use super::state::{
+    Bindings, Cown, CownId, Frame, Location, Metadata, ObjectId, Region, RegionId, Thread, Value,
+};
 use super::statements::{MadeUp, Statements};
 use super::{Fired, Naive, Stuck};
 use crate::errata::Erratum;
@@ -32,7 +34,10 @@ impl<'p> Naive<'p> {
     }
 
     pub(super) fn thread_mut(&mut self) -> &mut Thread<'p> {
-        self.heap.threads.get_mut(&self.actor).expect("the moves of a thread are offered only while it exists")
+        self.heap
+            .threads
+            .get_mut(&self.actor)
+            .expect("the moves of a thread are offered only while it exists")
     }
 
     /// `φ`.
@@ -115,11 +120,18 @@ impl<'p> Naive<'p> {
     }
 
     /// `χ[ι↦(ω, τ, location)]` for a fresh `ι`.
-    pub(super) fn add_object(&mut self, fields: Bindings, type_id: Symbol, location: Location) -> ObjectId {
+    pub(super) fn add_object(
+        &mut self,
+        fields: Bindings,
+        type_id: Symbol,
+        location: Location,
+    ) -> ObjectId {
         let object = ObjectId(self.heap.born.objects);
         self.heap.born.objects += 1;
         self.heap.data.insert(object, fields);
-        self.heap.metadata.insert(object, Metadata { type_id, location, rc: 1, finalized: 0, freed: false });
+        self.heap
+            .metadata
+            .insert(object, Metadata { type_id, location, rc: 1, finalized: 0, freed: false });
         object
     }
 
@@ -140,12 +152,18 @@ impl<'p> Naive<'p> {
     pub(super) fn add_region(&mut self, region_type: RegionType) -> RegionId {
         let region = self.fresh_region();
         self.heap.born.regions += 1;
-        self.heap.regions.insert(region, Region { region_type, parent: None, stack_rc: 0, readonly: false });
+        self.heap
+            .regions
+            .insert(region, Region { region_type, parent: None, stack_rc: 0, readonly: false });
         region
     }
 
     /// `χ[∀ι ∈ ιs . metadata(ι)[location = …]]`.
-    pub(super) fn relocate(&mut self, objects: &BTreeSet<ObjectId>, location: Location) -> Result<(), Stuck> {
+    pub(super) fn relocate(
+        &mut self,
+        objects: &BTreeSet<ObjectId>,
+        location: Location,
+    ) -> Result<(), Stuck> {
         for &object in objects {
             self.metadata_mut(object)?.location = location;
         }

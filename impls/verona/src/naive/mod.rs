@@ -19,7 +19,9 @@ mod state;
 mod statements;
 mod types;
 
-use twinstep_core::{Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step, Switches};
+use twinstep_core::{
+    Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step, Switches,
+};
 
 use self::state::{Bindings, CownId, Heap, ObjectId, RegionId, ThreadId, Value};
 use crate::errata::Erratum;
@@ -87,7 +89,13 @@ impl<'p> Naive<'p> {
             output: None,
         };
         if let Some(main) = program.function(MAIN) {
-            machine.add_behavior(&main.result, &main.body, None, Default::default(), Bindings::new());
+            machine.add_behavior(
+                &main.result,
+                &main.body,
+                None,
+                Default::default(),
+                Bindings::new(),
+            );
         }
         machine
     }
@@ -162,7 +170,9 @@ impl Machine for Naive<'_> {
         match self.reached_limit {
             Some(limit) => Ending::Limit(limit.to_owned()),
             None if self.stuck.is_some() || !self.heap.threads.is_empty() => Ending::Done(stuck),
-            None if !self.heap.behaviors.is_empty() => Ending::Done(Outcome::error(Outcome::DEADLOCK, 0)),
+            None if !self.heap.behaviors.is_empty() => {
+                Ending::Done(Outcome::error(Outcome::DEADLOCK, 0))
+            }
             None => Ending::Done(self.result().unwrap_or(stuck)),
         }
     }

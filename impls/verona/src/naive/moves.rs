@@ -20,7 +20,9 @@ impl Naive<'_> {
             if !(thread.stack.is_empty() && self.as_written(Erratum::ThreadEndsUndrained)) {
                 self.finalization_moves(id, thread, moves);
             }
-            if thread.stack.is_empty() && (thread.is_drained() || self.as_written(Erratum::ThreadEndsUndrained)) {
+            if thread.stack.is_empty()
+                && (thread.is_drained() || self.as_written(Erratum::ThreadEndsUndrained))
+            {
                 moves.push(MoveKind::End.offer(id.0, Urgency::Normal, 0));
             }
             for region in self.collectable_regions(id) {
@@ -31,10 +33,20 @@ impl Naive<'_> {
 
     fn statement_moves(&self, id: ThreadId, thread: &Thread, moves: &mut Vec<Move>) {
         let Some(frame) = thread.stack.last() else { return };
-        let mut offer = |kind: MoveKind, subject| moves.push(kind.offer(id.0, Urgency::Normal, subject));
-        match thread.cont.first().and_then(|pending| pending.returned()).map(|x| self.returning(frame, x)) {
-            Some(Returning::Drop(others)) => (0..others.len() as u32).for_each(|rank| offer(MoveKind::Drop, rank)),
-            Some(Returning::FinalizeLocal(due)) => due.iter().for_each(|due| offer(MoveKind::FinalizeLocal, due.0)),
+        let mut offer =
+            |kind: MoveKind, subject| moves.push(kind.offer(id.0, Urgency::Normal, subject));
+        match thread
+            .cont
+            .first()
+            .and_then(|pending| pending.returned())
+            .map(|x| self.returning(frame, x))
+        {
+            Some(Returning::Drop(others)) => {
+                (0..others.len() as u32).for_each(|rank| offer(MoveKind::Drop, rank))
+            }
+            Some(Returning::FinalizeLocal(due)) => {
+                due.iter().for_each(|due| offer(MoveKind::FinalizeLocal, due.0))
+            }
             Some(Returning::Leave) | None => offer(MoveKind::Step, 0),
         }
     }
@@ -57,7 +69,11 @@ impl Naive<'_> {
         }
         if !in_finalizer || self.as_written(Erratum::CollectDuringFinalizer) {
             let finalized = (thread.post_final.len() + thread.post_final_r.len()) as u32;
-            let choices = if self.as_written(Erratum::CollectPiecemeal) { finalized } else { finalized.min(1) };
+            let choices = if self.as_written(Erratum::CollectPiecemeal) {
+                finalized
+            } else {
+                finalized.min(1)
+            };
             (0..choices).for_each(|choice| offer(MoveKind::Collect, choice));
         }
     }

@@ -40,7 +40,9 @@ impl Naive<'_> {
             self.added_by(Erratum::NewStuck)?;
             return self.fail(x, ErrorValue::BadTarget, rule::NEW_HEAP_BAD_TARGET);
         };
-        if let Some(failed) = self.refuse_fields(x, init, region, rule::NEW_HEAP_BAD_TYPE, rule::NEW_HEAP_BAD_STORE)? {
+        if let Some(failed) =
+            self.refuse_fields(x, init, region, rule::NEW_HEAP_BAD_TYPE, rule::NEW_HEAP_BAD_STORE)?
+        {
             return Ok(failed);
         }
         if !self.as_written(Erratum::NewHeapUncounted) {
@@ -50,9 +52,16 @@ impl Naive<'_> {
         Ok(rule::NEW_HEAP)
     }
 
-    pub(super) fn new_region(&mut self, x: Symbol, region_type: RegionType, init: Initializer) -> Fired {
+    pub(super) fn new_region(
+        &mut self,
+        x: Symbol,
+        region_type: RegionType,
+        init: Initializer,
+    ) -> Fired {
         let (bad_type, bad_store) = (rule::NEW_REGION_BAD_TYPE, rule::NEW_REGION_BAD_STORE);
-        if let Some(failed) = self.refuse_fields(x, init, self.fresh_region(), bad_type, bad_store)? {
+        if let Some(failed) =
+            self.refuse_fields(x, init, self.fresh_region(), bad_type, bad_store)?
+        {
             return Ok(failed);
         }
         let region = self.add_region(region_type);
@@ -86,10 +95,12 @@ impl Naive<'_> {
     }
 
     fn safe_fields(&self, region: RegionId, fields: &Bindings) -> bool {
-        let each_safe = fields.values().all(|&value| self.safe_store(Location::Region(region), value));
+        let each_safe =
+            fields.values().all(|&value| self.safe_store(Location::Region(region), value));
         let mut seen = BTreeSet::new();
         let children = fields.values().filter_map(|&value| self.region_of(value));
-        let one_edge_each = children.filter(|&child| child != region).all(|child| seen.insert(child));
+        let one_edge_each =
+            children.filter(|&child| child != region).all(|child| seen.insert(child));
         (each_safe || self.as_written(Erratum::NewUnchecked))
             && (one_edge_each || self.as_written(Erratum::NewSameChildTwice))
     }

@@ -31,7 +31,10 @@ impl Holder {
 }
 
 impl Naive<'_> {
-    pub(super) fn reachable(&self, roots: impl IntoIterator<Item = ObjectId>) -> BTreeSet<ObjectId> {
+    pub(super) fn reachable(
+        &self,
+        roots: impl IntoIterator<Item = ObjectId>,
+    ) -> BTreeSet<ObjectId> {
         let mut reached = BTreeSet::new();
         let mut pending: Vec<_> = roots.into_iter().collect();
         while let Some(object) = pending.pop() {
@@ -46,9 +49,11 @@ impl Naive<'_> {
         match value {
             Value::Primitive(..) | Value::Cown(_) => Location::Immutable,
             Value::Reference(Target::Cown(cown), _) => Location::Cown(cown),
-            Value::Object(object) | Value::Reference(Target::Object(object), _) => {
-                self.heap.metadata.get(&object).map_or(Location::Immutable, |metadata| metadata.location)
-            }
+            Value::Object(object) | Value::Reference(Target::Object(object), _) => self
+                .heap
+                .metadata
+                .get(&object)
+                .map_or(Location::Immutable, |metadata| metadata.location),
         }
     }
 
@@ -65,7 +70,12 @@ impl Naive<'_> {
     }
 
     pub(super) fn located(&self, location: Location) -> BTreeSet<ObjectId> {
-        self.heap.metadata.iter().filter(|(_, metadata)| metadata.location == location).map(|(&id, _)| id).collect()
+        self.heap
+            .metadata
+            .iter()
+            .filter(|(_, metadata)| metadata.location == location)
+            .map(|(&id, _)| id)
+            .collect()
     }
 
     pub(super) fn parent(&self, region: RegionId) -> Option<Location> {
@@ -86,24 +96,38 @@ impl Naive<'_> {
             _ => None,
         };
         // The rules as written can make the parents a cycle.
-        std::iter::successors(parent_region(&of), parent_region).take(self.heap.regions.len()).any(|r| r == ancestor)
+        std::iter::successors(parent_region(&of), parent_region)
+            .take(self.heap.regions.len())
+            .any(|r| r == ancestor)
     }
 
     /// `{ρ} ∪ {ρ′ | is_ancestor(χ, ρ, ρ′)}`.
     pub(super) fn subtree(&self, root: RegionId) -> BTreeSet<RegionId> {
-        self.heap.regions.keys().copied().filter(|&region| region == root || self.is_ancestor(root, region)).collect()
+        self.heap
+            .regions
+            .keys()
+            .copied()
+            .filter(|&region| region == root || self.is_ancestor(root, region))
+            .collect()
     }
 
     pub(super) fn holders(&self) -> impl Iterator<Item = Holder> {
         let holder = |location, owner| move |&value| Holder { location, owner, value };
         let frames = self.heap.threads.values().flat_map(|thread| &thread.stack);
-        let variables = frames.flat_map(move |frame| frame.vars.values().map(holder(Location::Frame(frame.id), None)));
+        let variables = frames.flat_map(move |frame| {
+            frame.vars.values().map(holder(Location::Frame(frame.id), None))
+        });
         let fields = self.heap.data.iter().flat_map(move |(&object, fields)| {
             fields.values().map(holder(self.loc(Value::Object(object)), Some(object)))
         });
-        let contents = self.heap.cowns.iter().map(move |(&id, cown)| holder(Location::Cown(id), None)(&cown.content));
-        let captures = (self.heap.behaviors.iter())
-            .flat_map(move |(&id, behavior)| behavior.capture.values().map(holder(Location::Behavior(id), None)));
+        let contents = self
+            .heap
+            .cowns
+            .iter()
+            .map(move |(&id, cown)| holder(Location::Cown(id), None)(&cown.content));
+        let captures = (self.heap.behaviors.iter()).flat_map(move |(&id, behavior)| {
+            behavior.capture.values().map(holder(Location::Behavior(id), None))
+        });
         variables.chain(fields).chain(contents).chain(captures)
     }
 }

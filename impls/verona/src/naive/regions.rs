@@ -32,15 +32,20 @@ impl Naive<'_> {
     }
 
     pub(super) fn merge_regions(&mut self, into: RegionId, from: RegionId) -> Result<(), Stuck> {
-        let starts_counting =
-            self.region(into)?.region_type == RegionType::Rc && self.region(from)?.region_type != RegionType::Rc;
+        let starts_counting = self.region(into)?.region_type == RegionType::Rc
+            && self.region(from)?.region_type != RegionType::Rc;
         if starts_counting && !self.as_written(Erratum::MergeStaleCounts) {
             self.calc_rc(from)?;
         }
         self.relocate(&self.members(from), Location::Region(into))?;
         self.region_mut(into)?.stack_rc += self.region(from)?.stack_rc;
         if !self.as_written(Erratum::MergeOrphansChildren) {
-            for child in self.heap.regions.values_mut().filter(|child| child.parent == Some(Location::Region(from))) {
+            for child in self
+                .heap
+                .regions
+                .values_mut()
+                .filter(|child| child.parent == Some(Location::Region(from)))
+            {
                 child.parent = Some(Location::Region(into));
             }
         }
@@ -50,7 +55,8 @@ impl Naive<'_> {
 
     pub(super) fn freeze(&mut self, x: Symbol, y: Symbol) -> Fired {
         let operand = self.object_operand(self.var(y)?);
-        let Some((object, region)) = operand.filter(|&(_, region)| self.parent(region).is_none()) else {
+        let Some((object, region)) = operand.filter(|&(_, region)| self.parent(region).is_none())
+        else {
             return self.fail(x, ErrorValue::BadTarget, rule::FREEZE_BAD_TARGET);
         };
         self.freeze_subtree(region)?;
@@ -85,7 +91,11 @@ impl Naive<'_> {
     }
 
     /// `ιs`, unless something holds one of them that would be left behind.
-    pub(super) fn extractable(&self, object: ObjectId, region: RegionId) -> Option<BTreeSet<ObjectId>> {
+    pub(super) fn extractable(
+        &self,
+        object: ObjectId,
+        region: RegionId,
+    ) -> Option<BTreeSet<ObjectId>> {
         let objects = &self.reachable([object]) & &self.members(region);
         let blocks = |holder: Holder| {
             let seen_as_written = holder.location == Location::Region(region) && holder.is_direct();
@@ -101,9 +111,15 @@ impl Naive<'_> {
         (!blocked).then_some(objects)
     }
 
-    pub(super) fn extract_objects(&mut self, objects: &BTreeSet<ObjectId>, from: RegionId) -> Result<(), Stuck> {
+    pub(super) fn extract_objects(
+        &mut self,
+        objects: &BTreeSet<ObjectId>,
+        from: RegionId,
+    ) -> Result<(), Stuck> {
         let children: Vec<_> = (objects.iter().flat_map(|&object| self.fields(object)))
-            .filter(|value| matches!(value, Value::Object(_)) || !self.as_written(Erratum::ExtractMissesEdges))
+            .filter(|value| {
+                matches!(value, Value::Object(_)) || !self.as_written(Erratum::ExtractMissesEdges)
+            })
             .filter_map(|value| self.region_of(value))
             .filter(|&child| child != from)
             .collect();

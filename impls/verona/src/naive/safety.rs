@@ -28,7 +28,9 @@ impl Naive<'_> {
             (Location::Region(region), Location::Region(from)) => {
                 region == from || (self.parent(from).is_none() && !self.is_ancestor(from, region))
             }
-            (Location::Cown(_) | Location::Behavior(_), Location::Region(from)) => self.parent(from).is_none(),
+            (Location::Cown(_) | Location::Behavior(_), Location::Region(from)) => {
+                self.parent(from).is_none()
+            }
             _ => false,
         }
     }
@@ -39,17 +41,21 @@ impl Naive<'_> {
 
     /// The repaired `finalizing`, which takes in the members of a queued region.
     pub(super) fn dying(&self, value: Value) -> bool {
-        self.finalizing(value) || self.region_of(value).is_some_and(|region| self.is_region_queued(region))
+        self.finalizing(value)
+            || self.region_of(value).is_some_and(|region| self.is_region_queued(region))
     }
 
     pub(super) fn is_queued(&self, object: ObjectId) -> bool {
         let mut threads = self.heap.threads.values();
-        threads.any(|thread| thread.pre_final.contains(&object) || thread.post_final.contains(&object))
+        threads
+            .any(|thread| thread.pre_final.contains(&object) || thread.post_final.contains(&object))
     }
 
     pub(super) fn is_region_queued(&self, region: RegionId) -> bool {
         let mut threads = self.heap.threads.values();
-        threads.any(|thread| thread.pre_final_r.contains(&region) || thread.post_final_r.contains(&region))
+        threads.any(|thread| {
+            thread.pre_final_r.contains(&region) || thread.post_final_r.contains(&region)
+        })
     }
 
     /// The premises `ι = φ(y)` and `ρ = loc(χ, ι)` of a rule that changes what is in `ρ`.

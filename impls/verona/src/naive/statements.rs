@@ -30,9 +30,8 @@ impl Pending<'_> {
     /// The `x` of `return x`.
     pub fn returned(self) -> Option<Symbol> {
         match self {
-            Self::Source(&Statement { kind: StatementKind::Return(x), .. }) | Self::MadeUp(MadeUp::Return(x), _) => {
-                Some(x)
-            }
+            Self::Source(&Statement { kind: StatementKind::Return(x), .. })
+            | Self::MadeUp(MadeUp::Return(x), _) => Some(x),
             _ => None,
         }
     }
@@ -54,7 +53,10 @@ impl<'p> Statements<'p> {
     }
 
     pub fn made_up(statements: &[MadeUp], line: u32) -> Self {
-        Self { made_up: statements.iter().rev().map(|&statement| (statement, line)).collect(), blocks: Vec::new() }
+        Self {
+            made_up: statements.iter().rev().map(|&statement| (statement, line)).collect(),
+            blocks: Vec::new(),
+        }
     }
 
     pub fn first(&self) -> Option<Pending<'p>> {
@@ -88,7 +90,9 @@ impl<'p> Statements<'p> {
             match statement {
                 MadeUp::Drop(y) => drop = Some(y),
                 MadeUp::Throw => throw = true,
-                MadeUp::Return(variable) => return Continuation::Return { drop, throw, variable, line },
+                MadeUp::Return(variable) => {
+                    return Continuation::Return { drop, throw, variable, line };
+                }
             }
         }
         match self.blocks.last().map(|block| &block[0]) {

@@ -23,8 +23,12 @@ impl<'p> Naive<'p> {
             Value::Primitive(primitive, _) => Type::Primitive(primitive.primitive_type()),
             Value::Object(object) => Type::Named(self.metadata(object)?.type_id),
             Value::Cown(cown) => Type::Cown(Box::new(self.cown(cown)?.content_type.clone())),
-            Value::Reference(..) if self.as_written(Erratum::RefTypeFromContent) => self.type_from_content(value)?,
-            Value::Reference(target, field) => Type::Ref(Box::new(self.declared_type(target, field)?.clone())),
+            Value::Reference(..) if self.as_written(Erratum::RefTypeFromContent) => {
+                self.type_from_content(value)?
+            }
+            Value::Reference(target, field) => {
+                Type::Ref(Box::new(self.declared_type(target, field)?.clone()))
+            }
         })
     }
 
@@ -44,19 +48,27 @@ impl<'p> Naive<'p> {
     /// The type that a field or a cown is declared to hold.
     pub(super) fn declared_type(&self, target: Target, field: Symbol) -> Result<&'p Type, Stuck> {
         match target {
-            Target::Object(object) => self.field_type(self.metadata(object)?.type_id, field).ok_or(Stuck),
+            Target::Object(object) => {
+                self.field_type(self.metadata(object)?.type_id, field).ok_or(Stuck)
+            }
             Target::Cown(cown) => Ok(self.cown(cown)?.content_type),
         }
     }
 
     /// `P.types(τ).fields(w)`.
     pub(super) fn field_type(&self, type_id: Symbol, field: Symbol) -> Option<&'p Type> {
-        self.program.type_desc(type_id)?.fields.iter().find(|(name, _)| *name == field).map(|(_, declared)| declared)
+        self.program
+            .type_desc(type_id)?
+            .fields
+            .iter()
+            .find(|(name, _)| *name == field)
+            .map(|(_, declared)| declared)
     }
 
     /// `P.functions(P.types(τ).methods(w))`.
     pub(super) fn method(&self, type_id: Symbol, method: Symbol) -> Option<&'p Function> {
-        let &(_, function) = self.program.type_desc(type_id)?.methods.iter().find(|(name, _)| *name == method)?;
+        let &(_, function) =
+            self.program.type_desc(type_id)?.methods.iter().find(|(name, _)| *name == method)?;
         self.program.function(function)
     }
 

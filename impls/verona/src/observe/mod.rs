@@ -43,8 +43,17 @@ pub enum MoveKind {
 
 impl MoveKind {
     /// The names in schedules, in the order of the discriminants.
-    pub const NAMES: &[&str] =
-        &["start", "step", "drop", "finalize-local", "finalize", "finalize-region", "collect", "end", "gc"];
+    pub const NAMES: &[&str] = &[
+        "start",
+        "step",
+        "drop",
+        "finalize-local",
+        "finalize",
+        "finalize-region",
+        "collect",
+        "end",
+        "gc",
+    ];
 
     const ALL: [Self; 9] = [
         Self::Start,

@@ -24,7 +24,10 @@ pub enum Location {
     Immutable,
     Region(u32),
     /// `depth` counts from 0 at the bottom of the stack.
-    Frame { thread: u32, depth: u32 },
+    Frame {
+        thread: u32,
+        depth: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +45,12 @@ pub enum Continuation {
     /// The source statement with this id, which is not a `return`, and all that follows it.
     Next(u32),
     /// `[drop y;] [throw;] return x`.
-    Return { drop: Option<Symbol>, throw: bool, variable: Symbol, line: u32 },
+    Return {
+        drop: Option<Symbol>,
+        throw: bool,
+        variable: Symbol,
+        line: u32,
+    },
 }
 
 /// A set or list of a thread, cown, behaviour or the root, and so the kind of its members.

@@ -5,7 +5,8 @@ use twinstep_core::snapshot::NodeWriter;
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
 use super::{
-    Behavior, Continuation, Cown, Frame, Location, Member, Object, Parent, Region, Root, Thread, Value, key, kind,
+    Behavior, Continuation, Cown, Frame, Location, Member, Object, Parent, Region, Root, Thread,
+    Value, key, kind,
 };
 use crate::syntax::{Condition, FINAL, Primitive, PrimitiveType, RegionType};
 
@@ -43,13 +44,19 @@ macro_rules! write_value {
         match $value {
             Value::Object(id) => $node.$add($key, Space::Object.id(id)),
             Value::Cown(id) => $node.$add($key, Space::Cown.id(id)),
-            Value::FieldRef(id, field) => $node.$add($key, reference(&mut $references, Space::Object.id(id), field)),
-            Value::CownRef(id) => $node.$add($key, reference(&mut $references, Space::Cown.id(id), FINAL)),
+            Value::FieldRef(id, field) => {
+                $node.$add($key, reference(&mut $references, Space::Object.id(id), field))
+            }
+            Value::CownRef(id) => {
+                $node.$add($key, reference(&mut $references, Space::Cown.id(id), FINAL))
+            }
             Value::Primitive(Primitive::None) => $node.$add($key, const { Symbol::short("None") }),
             Value::Primitive(Primitive::Bool(value)) => $node.$add($key, value),
             Value::Primitive(Primitive::Number(PrimitiveType::I64, bits)) => $node.$add($key, bits),
             Value::Primitive(primitive) => $node.$add($key, format_args!("{primitive}")),
-            Value::Error(error, line) => $node.$add($key, format_args!("{} from line {line}", error.text())),
+            Value::Error(error, line) => {
+                $node.$add($key, format_args!("{} from line {line}", error.text()))
+            }
         }
     };
 }
@@ -91,7 +98,9 @@ impl<'a> Observer<'a> {
 
     #[inline]
     pub fn frame(&mut self, frame: Frame) {
-        let mut node = self.snapshot.node(Space::Frame.id(frame_index(frame.thread, frame.depth)), kind::FRAME);
+        let mut node = self
+            .snapshot
+            .node(Space::Frame.id(frame_index(frame.thread, frame.depth)), kind::FRAME);
         node.age(frame_index(frame.thread_number, frame.depth));
         condition(&mut node, frame.condition);
         if frame.finalizer {
@@ -116,7 +125,9 @@ impl<'a> Observer<'a> {
         match object.location {
             Location::Immutable => &mut node,
             Location::Region(region) => node.attr(key::LOCATION, Space::Region.id(region)),
-            Location::Frame { thread, depth } => node.attr(key::LOCATION, Space::Frame.id(frame_index(thread, depth))),
+            Location::Frame { thread, depth } => {
+                node.attr(key::LOCATION, Space::Frame.id(frame_index(thread, depth)))
+            }
         };
         if let Some(rc) = object.rc {
             node.attr(key::RC, rc);

@@ -1,10 +1,14 @@
 //! The tests of both Verona revisions, in one binary.
 
+mod corpus;
+mod errata;
+mod explore;
 mod faults;
 mod generator;
 mod invariants;
 mod language;
 mod lockstep;
+mod revisions;
 mod scale;
 mod shrinking;
 mod syntax;
