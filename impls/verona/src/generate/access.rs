@@ -124,6 +124,33 @@ impl Builder<'_> {
         Some(())
     }
 
+    /// A store that only the place of the value makes fail.
+    pub fn misplace(&mut self) -> Option<()> {
+        let (base, value) = self.choose_pair(|heap, base, value| {
+            let verdict = heap.judge_place(heap.location(base), value);
+            let is_typed = matches!(base, Value::Object(_))
+                && leads_somewhere(heap, base)
+                && heap.type_of(value).passes(TypeSet::ANY);
+            Intent::Fail.class(verdict, 0).filter(|_| is_typed)
+        })?;
+        self.store_in_first_field(base, value)
+    }
+
+    pub fn store_in_first_field(&mut self, base: Variable, value: Variable) -> Option<()> {
+        let Value::Object(object) = base.value else { return None };
+        self.heap.slots(object).first()?;
+        let operand = self.dup(base);
+        let reference = self.bind(
+            Expression::Ref { object: operand.name, field: FIELDS[0] },
+            Value::Field(object, 0),
+        );
+        let operand = self.give_copy(value);
+        let old = self.store_through(reference, operand);
+        self.discard(old);
+        self.drop(reference);
+        Some(())
+    }
+
     /// A given operand to store in a holder, or to fail to.
     fn value_for(&mut self, location: Location, slot: Slot, intent: Intent) -> Variable {
         let existing = self.choose(|heap, value| {

@@ -116,7 +116,7 @@ impl Builder<'_> {
     pub fn contend(&mut self) -> Option<()> {
         let cown = self.some_cown();
         let readers = self.dice.pick(&[100, 75, 50, 20]);
-        let length = self.dice.size(40);
+        let length = self.size(40);
         for _ in 0..length {
             let mut request = Request::default();
             let operand = self.give_copy(cown);

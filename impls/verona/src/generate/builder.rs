@@ -10,6 +10,9 @@ use super::style::{Dialect, Style};
 use super::types::{CLASSES, TypeSet};
 use crate::syntax::*;
 
+/// From this many statements on, structures stay small: every step costs as much as the heap is large.
+const LARGE_PROGRAM: usize = 120;
+
 pub const ERROR: Value = Value::Primitive(Primitive::Error(ErrorValue::BadType));
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -141,6 +144,19 @@ impl Builder<'_> {
         self.finalizing.unwrap_or(CLASSES.len())
     }
 
+    /// Mostly 2 to 4, with a tail up to `most` that favours sizes just past a power of two, where
+    /// inline buffers spill and narrow counters wrap.
+    pub fn size(&mut self, most: usize) -> usize {
+        let mut power = 2;
+        while power * 2 < most
+            && self.statements < LARGE_PROGRAM
+            && self.dice.percent(self.style.growth)
+        {
+            power *= 2;
+        }
+        (power + self.dice.below(3)).min(most)
+    }
+
     pub fn is_open(&self) -> bool {
         self.frame.result.is_none()
     }
@@ -215,6 +231,28 @@ impl Builder<'_> {
         };
         let chosen = if newest { suitable.next() } else { suitable.max_by_key(rank) };
         chosen.map(|(_, variable)| *variable)
+    }
+
+    /// Picks two variables together, for the classes that few first choices lead to.
+    pub fn choose_pair(
+        &mut self,
+        classify: impl Fn(&Heap, Value, Value) -> Option<usize>,
+    ) -> Option<(Variable, Variable)> {
+        let seed = self.dice.roll();
+        let available = || {
+            self.frame
+                .variables
+                .iter()
+                .rev()
+                .filter(|variable| variable.availability != Availability::Given)
+                .take(12)
+        };
+        let pairs = available().flat_map(|first| available().map(move |second| (*first, *second)));
+        let ranked = pairs.zip(0..).filter_map(|(pair, index)| {
+            let class = classify(&self.heap, pair.0.value, pair.1.value)?;
+            Some(((scramble(seed ^ class as u64), scramble(!seed ^ index)), pair))
+        });
+        ranked.max_by_key(|(rank, _)| *rank).map(|(_, pair)| pair)
     }
 
     /// Picks among the values that pass `suits`, by their situation.

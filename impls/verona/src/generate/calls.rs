@@ -26,7 +26,7 @@ fn names(arguments: &[Variable]) -> Vec<Symbol> {
 
 impl Builder<'_> {
     fn more_arguments(&mut self, arguments: &mut Arguments) {
-        let count = if self.dice.one_in(16) { self.dice.size(10) } else { self.dice.below(4) };
+        let count = if self.dice.one_in(16) { self.size(10) } else { self.dice.below(4) };
         for _ in 0..count {
             let argument = self.choose_where(|_, _| true);
             arguments.extend(argument.map(|argument| self.give(argument)));
@@ -45,9 +45,34 @@ impl Builder<'_> {
         Some(())
     }
 
+    /// Hands an object of this frame to a function that stores into it.
+    pub fn lend(&mut self) -> Option<()> {
+        let local = self.allocate(Site::Frame, Filling::Plain);
+        self.frame.find(local.name)?;
+        let mut arguments = Arguments::from_slice(&[self.give_copy(local)]);
+        self.more_arguments(&mut arguments);
+        let callee = self.write_function(&arguments, |this| {
+            let borrowed = this.frame.variables[0];
+            let site = if this.style.errors && this.dice.one_in(2) {
+                Site::Frame
+            } else {
+                Site::FreshRegion
+            };
+            let value = this.keeping(borrowed, |this| this.allocate(site, Filling::Mixed));
+            if this.frame.find(value.name).is_some() {
+                this.store_in_first_field(borrowed, value);
+            }
+        });
+        self.complete_call(
+            Expression::CallStatic { function: callee.name, arguments: names(&arguments) },
+            &callee,
+        );
+        Some(())
+    }
+
     /// Calls within calls, each handing on some of what it was given.
     pub fn call_chain(&mut self) -> Option<()> {
-        let depth = self.dice.size(20);
+        let depth = self.size(20);
         self.descend(depth);
         Some(())
     }
@@ -243,7 +268,7 @@ impl Builder<'_> {
         let result =
             chosen.filter(|_| !self.dice.one_in(8)).unwrap_or_else(|| self.filler(Slot::Any));
         let result = self.perhaps_by_reference(result, Slot::Wide);
-        if self.dice.one_in(4) {
+        if self.dice.one_in(3) {
             let condition = self.dice.pick(&[Condition::Raise, Condition::Throw]);
             self.set_condition(condition);
         }
@@ -253,7 +278,8 @@ impl Builder<'_> {
     /// A result type for a finished frame, now and then a wrong one, and what its caller then gets.
     pub fn result_of(&mut self, frame: &Frame, depth: usize) -> (Type, Value, Condition) {
         let value = frame.result.unwrap_or(ERROR);
-        let careless = self.style.errors && self.dice.one_in(8);
+        let careless = self.style.errors
+            && self.dice.one_in(if frame.condition == Condition::Return { 10 } else { 4 });
         let declared = if careless && self.dice.one_in(2) {
             self.any_type()
         } else {

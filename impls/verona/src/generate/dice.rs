@@ -34,16 +34,6 @@ impl Dice {
     pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
         options[self.below(options.len())]
     }
-
-    /// Mostly 2 to 5, with a tail up to `most` that favours sizes just past a power of two, where
-    /// inline buffers spill and narrow counters wrap.
-    pub fn size(&mut self, most: usize) -> usize {
-        let mut power = 2;
-        while power * 2 < most && self.percent(45) {
-            power *= 2;
-        }
-        (power + self.below(4)).min(most)
-    }
 }
 
 /// The output function of SplitMix64.

@@ -2,8 +2,9 @@
 
 use twinstep_core::Symbol;
 
-use super::builder::{Builder, Frame, variable_name};
+use super::builder::{Builder, Frame, Variable, variable_name};
 use super::heap::{Location, Value};
+use super::objects::{Filling, Site};
 use super::types::{CLASSES, TypeSet};
 use crate::syntax::FINAL;
 
@@ -40,10 +41,12 @@ impl Builder<'_> {
         self.finalizing = Some(class);
         let frame = self.in_frame(frame, |builder| {
             let subject = if builder.dice.one_in(3) { None } else { builder.load_from(this) };
-            if builder.dice.one_in(2) {
-                builder.follow_up(subject.unwrap_or(this));
+            match builder.dice.below(4) {
+                0 if builder.style.errors => builder.resurrect(subject.unwrap_or(this)),
+                0 | 1 => {}
+                _ => builder.follow_up(subject.unwrap_or(this)),
             }
-            let count = builder.dice.between(1, 3);
+            let count = builder.dice.below(3);
             builder.actions(count);
             builder.finish_function();
         });
@@ -54,6 +57,21 @@ impl Builder<'_> {
             self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
         self.set_finalizer(class, function);
         Some(())
+    }
+
+    /// Tries to give what may be dying a holder that outlives the finalizer.
+    fn resurrect(&mut self, dying: Variable) {
+        if self.classes() > 1 && self.dice.one_in(2) {
+            let held = self.give_copy(dying);
+            self.allocate(Site::FreshRegion, Filling::Holding(held));
+        } else {
+            let holder = if self.dice.one_in(2) {
+                self.frame.variables[0]
+            } else {
+                self.allocate(Site::FreshRegion, Filling::Plain)
+            };
+            self.store_in_first_field(holder, dying);
+        }
     }
 
     fn set_finalizer(&mut self, class: usize, function: Symbol) {

@@ -72,6 +72,8 @@ pub enum Refusal {
     AlreadyChild,
     Parented,
     Cycle,
+    LongCycle,
+    YoungerFrame,
     HeldByMember,
     HeldByOwner,
 }
@@ -174,6 +176,11 @@ impl Heap {
         self.lineage(region).any(|other| other == ancestor)
     }
 
+    /// The refusal to put a region's root inside it.
+    fn cycle(&self, region: usize) -> Refusal {
+        if self.lineage(region).count() > 3 { Refusal::LongCycle } else { Refusal::Cycle }
+    }
+
     fn is_readonly(&self, region: usize) -> bool {
         let is_read = |region: usize| matches!(self.regions[region].parent, Some(Location::Cown(cown)) if self.reading.contains(&cown));
         !self.reading.is_empty() && self.lineage(region).any(is_read)
@@ -220,7 +227,7 @@ impl Heap {
             (Location::Immutable, _) => Refusal::ImmutableTarget,
             (Location::Region(region), _) if self.is_readonly(region) => Refusal::ReadonlyTarget,
             (Location::Frame(older), Location::Frame(newer)) if older < newer => {
-                Refusal::LocalValue
+                Refusal::YoungerFrame
             }
             (Location::Frame(_), _) => return Verdict::Allowed,
             (Location::Unknown, _) | (_, Location::Unknown) => return Verdict::Unsure,
@@ -231,7 +238,7 @@ impl Heap {
                 (_, Some(parent)) if parent == target => Refusal::AlreadyChild,
                 (_, Some(_)) => Refusal::Parented,
                 (Location::Region(holder), None) if self.is_within(holder, region) => {
-                    Refusal::Cycle
+                    self.cycle(holder)
                 }
                 (_, None) => return Verdict::Allowed,
             },
@@ -269,7 +276,7 @@ impl Heap {
                 Verdict::unless(!self.lenient, Refusal::AlreadyChild)
             }
             Some(_) => Verdict::Refused(Refusal::Parented),
-            None => Verdict::unless(self.is_within(into, from), Refusal::Cycle),
+            None => Verdict::unless(self.is_within(into, from), self.cycle(into)),
         }
     }
 

@@ -7,22 +7,19 @@ use crate::syntax::*;
 
 impl Builder<'_> {
     pub fn merge(&mut self, intent: Intent) -> Option<()> {
-        let first = self.some_region(self.heap.lenient);
-        let first_is_target = intent == Intent::Succeed || self.dice.one_in(2);
-        let ordered = |other: Value| {
-            if first_is_target { (first.value, other) } else { (other, first.value) }
-        };
-        let second = self.choose(|heap, value| {
-            let (into, from) = ordered(value);
-            intent.class(heap.judge_merge(into, from), heap.situation(value))
+        let pair = self.choose_pair(|heap, into, from| {
+            intent.class(
+                heap.judge_merge(into, from),
+                heap.situation(into) << 8 | heap.situation(from),
+            )
         });
-        let second = match (second, intent) {
+        let (into, from) = match (pair, intent) {
             (None, Intent::Succeed) => {
-                self.keeping(first, |this| this.allocate(Site::FreshRegion, Filling::Mixed))
+                let into = self.some_region(false);
+                (into, self.keeping(into, |this| this.allocate(Site::FreshRegion, Filling::Mixed)))
             }
-            (second, _) => second?,
+            (pair, _) => pair?,
         };
-        let (into, from) = if first_is_target { (first, second) } else { (second, first) };
         self.merge_pair(into, from)
     }
 

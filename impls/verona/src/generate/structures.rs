@@ -3,14 +3,13 @@
 use super::builder::{Builder, Intent, Variable};
 use super::heap::{Value, Verdict};
 use super::objects::{Filling, Site, adopts};
-use super::types::{FIELDS, Slot};
-use crate::syntax::Expression;
+use super::types::Slot;
 
 impl Builder<'_> {
     /// Regions nested one in the next, with aliases left into some of the levels.
     pub fn region_tower(&mut self) -> Option<()> {
         let mut top = self.allocate(Site::FreshRegion, Filling::Mixed);
-        for _ in 0..self.dice.size(20) {
+        for _ in 1..self.size(20) + self.dice.below(3) {
             if self.heap.judge_region(top.value, false) != Verdict::Allowed {
                 break;
             }
@@ -19,8 +18,10 @@ impl Builder<'_> {
             }
             top = self.wrap(top, false);
         }
-        if self.dice.one_in(2) {
-            self.follow_up(top);
+        match self.dice.below(4) {
+            0 if self.style.errors => _ = self.misplace(),
+            1 | 2 => self.follow_up(top),
+            _ => {}
         }
         Some(())
     }
@@ -47,26 +48,19 @@ impl Builder<'_> {
             return None;
         }
         let first = self.allocate(Site::Beside(anchor), Filling::Mixed);
-        let Value::Object(object) = first.value else { return Some(()) };
+        self.frame.find(first.name)?;
         let mut last = self.dup(first);
-        for _ in 2..self.dice.size(40) {
+        for _ in 2..self.size(40) {
             if self.heap.judge_region(last.value, false) != Verdict::Allowed {
                 return Some(());
             }
             last = self.wrap(last, true);
         }
-        if self.dice.one_in(2) && matches!(last.value, Value::Object(_)) {
-            let reference = self.bind(
-                Expression::Ref { object: first.name, field: FIELDS[0] },
-                Value::Field(object, 0),
-            );
-            let closing = self.give_copy(last);
-            let old = self.store_through(reference, closing);
-            self.discard(old);
-            self.drop(reference);
-        } else {
-            self.discard(first);
+        if self.dice.one_in(2) {
+            self.store_in_first_field(first, last);
         }
+        self.discard(first);
+
         if self.dice.one_in(2) {
             self.discard(last);
         }
@@ -142,7 +136,7 @@ impl Builder<'_> {
     /// Raises a count with variables, and acts while it is high.
     pub fn many_aliases(&mut self) -> Option<()> {
         let original = self.choose_where(|_, value| !matches!(value, Value::Primitive(_)))?;
-        let copies: Vec<_> = (0..self.dice.size(270)).map(|_| self.give_copy(original)).collect();
+        let copies: Vec<_> = (0..self.size(270)).map(|_| self.give_copy(original)).collect();
         let limit = self.style.variables;
         self.style.variables += copies.len();
         self.improvise(1);
@@ -168,7 +162,7 @@ impl Builder<'_> {
         });
         let shared = shared.filter(|_| !self.dice.one_in(3));
         let keep = self.dice.one_in(2);
-        for _ in 0..self.dice.size(40) {
+        for _ in 0..self.size(40) {
             let held = match shared {
                 Some(shared) => self.dup(shared),
                 None => self.allocate(Site::FreshRegion, Filling::Plain),

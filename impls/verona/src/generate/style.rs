@@ -35,6 +35,8 @@ pub struct Style {
     pub hoarding: usize,
     /// The percentage of a new object's fields that take an existing value.
     pub linking: usize,
+    /// The percentage of structures that double in size, again and again.
+    pub growth: usize,
     pub reuses_names: bool,
     pub region_types: &'static [RegionType],
     /// Seeds the declarations.
@@ -57,7 +59,7 @@ impl Style {
             (features.has(ERRORS), features.has(FINALIZERS), features.has(RESHAPING));
         let emphasis = |area: Area| match area {
             Area::Heap | Area::Control => 2,
-            Area::Errors => usize::from(errors) * [2, 0, 1, 4][areas & 3],
+            Area::Errors => usize::from(errors) * [3, 0, 2, 5][areas & 3],
             Area::Reshaping => usize::from(reshaping) * [2, 0, 1, 4][areas >> 2 & 3],
             Area::FailedReshaping => usize::from(errors && reshaping) * [2, 0, 1, 4][areas & 3],
             Area::Finalizers => usize::from(finalizers) * [2, 0, 1, 4][areas >> 4 & 3],
@@ -80,10 +82,11 @@ impl Style {
             finalizers,
             reshaping: emphasis(Area::Reshaping) > 0,
             always_concurrent,
-            length: [12, 6, 8, 10, 12, 16, 20, 28][length % 8],
-            variables: [6, 4, 8, 12][variables % 4],
+            length: [8, 5, 6, 7, 8, 10, 12, 16][length % 8],
+            growth: [10, 10, 20, 20, 30, 30, 45, 70][length / 8 % 8],
+            variables: [6, 4, 7, 10][variables % 4],
             aliasing: [50, 20, 70, 90][aliasing % 4],
-            hoarding: [20, 5, 10, 50][aliasing / 4 % 4],
+            hoarding: [10, 2, 5, 30][aliasing / 4 % 4],
             linking: [50, 20, 70, 90][linking % 4],
             reuses_names: dialect != Dialect::Common && variables & 4 != 0,
             region_types: [&[Rc, Rc, Gc, Arena][..], &[Rc], &[Rc, Gc], &[Rc, Gc, Gc, Arena]]

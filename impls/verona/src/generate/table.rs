@@ -6,7 +6,7 @@ use super::dice::Dice;
 use super::genes::Gene;
 
 /// No action starts once a program has this many statements.
-const LONGEST_PROGRAM: usize = 300;
+const LONGEST_PROGRAM: usize = 200;
 const DEEPEST_NESTING: usize = 5;
 
 /// The groups of actions that a program stresses or leaves out together.
@@ -60,7 +60,7 @@ fn errors(builder: &Builder<'_>) -> bool {
 }
 
 #[rustfmt::skip]
-pub static ACTIONS: [Action; 40] = [
+pub static ACTIONS: [Action; 42] = [
     action(Area::Heap,            8, always,       |b| b.new_region(Succeed)),
     action(Area::Heap,            8, always,       |b| b.new_member(Succeed)),
     action(Area::Heap,            4, always,       |b| b.new_local(Succeed)),
@@ -78,13 +78,15 @@ pub static ACTIONS: [Action; 40] = [
     action(Area::Heap,            1, can_repeat,   |b| b.many_holders()),
     action(Area::Control,         5, can_nest,     |b| b.call_static()),
     action(Area::Control,         3, can_nest,     |b| b.call_method()),
+    action(Area::Control,         2, can_nest,     |b| b.lend()),
     action(Area::Control,         2, can_repeat,   |b| b.call_again()),
     action(Area::Control,         1, can_repeat,   |b| b.call_chain()),
     action(Area::Control,         1, can_repeat,   |b| b.call_on_several()),
     action(Area::Control,         3, can_nest,     |b| b.branch()),
     action(Area::Control,         2, has_variable, |b| b.test_type().map(drop)),
     action(Area::Control,         1, always,       |b| b.play_with_condition()),
-    action(Area::Errors,          5, has_variable, |b| b.store(Fail)),
+    action(Area::Errors,          3, has_variable, |b| b.store(Fail)),
+    action(Area::Errors,          4, has_variable, |b| b.misplace()),
     action(Area::Errors,          2, always,       |b| b.new_region(Fail)),
     action(Area::Errors,          3, has_variable, |b| b.new_member(Fail)),
     action(Area::Errors,          1, always,       |b| b.new_local(Fail)),
@@ -96,7 +98,7 @@ pub static ACTIONS: [Action; 40] = [
     action(Area::FailedReshaping, 3, has_variable, |b| b.merge(Fail)),
     action(Area::FailedReshaping, 1, has_variable, |b| b.freeze(Fail)),
     action(Area::FailedReshaping, 2, has_variable, |b| b.extract(Fail)),
-    action(Area::Finalizers,      5, can_repeat,   |b| b.define_finalizer()),
+    action(Area::Finalizers,      7, can_repeat,   |b| b.define_finalizer()),
     action(Area::Behaviors,       9, can_nest,     |b| b.when()),
     action(Area::Behaviors,       3, can_repeat,   |b| b.contend()),
     action(Area::Behaviors,       3, can_nest,     |b| b.send()),
