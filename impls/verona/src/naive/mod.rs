@@ -153,6 +153,10 @@ impl Machine for Naive<'_> {
             self.reached_limit = Some(observe::CALL_DEPTH);
         } else if self.heap.data.len() as u64 > self.limits.heap {
             self.reached_limit = Some(observe::LIVE_OBJECTS);
+        } else if (self.heap.behaviors.len() + self.heap.threads.len()) as u64
+            > self.limits.heap / 10
+        {
+            self.reached_limit = Some(observe::LIVE_BEHAVIORS);
         }
         let mut step = Step::new(rule, self.line).at_depth(depth);
         step.output = self.output.take();

@@ -20,6 +20,8 @@ use twinstep_core::{Move, Symbol, Urgency};
 pub const CALL_DEPTH: &str = "call depth";
 /// The limit that ends a run when a step leaves more objects than `Limits::heap`.
 pub const LIVE_OBJECTS: &str = "live objects";
+/// The limit that ends a run when behaviours and threads number more than `Limits::heap / 10`.
+pub const LIVE_BEHAVIORS: &str = "live behaviours";
 
 /// The fresh variable that a failed `return` binds its error to.
 pub fn error_variable() -> Symbol {

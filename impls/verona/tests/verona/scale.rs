@@ -84,7 +84,8 @@ fn bindings(count: usize) -> String {
 
 #[test]
 fn endless_recursion_with_wide_frames_meets_a_limit() {
-    let source = format!("func main(): Bool {{ bind b (call main); {} return b }}", bindings(5_000));
+    let source =
+        format!("func main(): Bool {{ bind b (call main); {} return b }}", bindings(5_000));
     assert_eq!(run(&source).0, Ending::Limit("stack slots".to_owned()));
 }
 
