@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use std::path::Path;
 use twinstep_core::Error;
 use twinstep_core::engine::Record;
-use twinstep_core::engine::campaign::Summary;
+use twinstep_core::engine::campaign::{Finding, Summary};
 
 const STEPS_SHOWN: usize = 6;
 
@@ -49,7 +49,7 @@ pub fn record(record: &Record, file: &Path) -> Value {
 
 /// A campaign.
 pub fn summary(summary: &Summary, folder: &Path) -> Value {
-    let findings = summary.findings.iter().map(|finding| {
+    let describe = |finding: &Finding| {
         let path = folder.join(&finding.file);
         let record = finding.record.as_ref();
         json!({
@@ -62,6 +62,12 @@ pub fn summary(summary: &Summary, folder: &Path) -> Value {
             "difference": record.and_then(|r| Some(&r.divergence.as_ref()?.difference)),
             "reproduce": record.map(|record| record.command(&path)),
         })
+    };
+    let findings = summary.groups().into_iter().map(|group| {
+        let mut finding = describe(group.lead);
+        finding["count"] = group.count().into();
+        finding["variants"] = group.variants.into_iter().map(describe).collect();
+        finding
     });
     let (unfired, total) = (summary.unfired(), summary.rules.len());
     json!({

@@ -45,12 +45,11 @@ pub fn campaign(summary: &Summary, folder: &Path) -> String {
     for (label, figure) in words::figures(summary) {
         text += &format!("| {label} | {} |\n", inline(&figure));
     }
-    for finding in &summary.findings {
-        let known = if finding.known { " (known)" } else { "" };
+    for (finding, remark) in words::listed(summary) {
         let (signature, count) =
             (inline(&finding.signature), words::counted(finding.count, "case"));
         text += &format!(
-            "\n### {signature}{known}\n\n{count}; the smallest has size {}.\n\n",
+            "\n### {signature}{remark}\n\n{count}; the smallest has size {}.\n\n",
             finding.size
         );
         text.extend(

@@ -3,7 +3,7 @@
 use similar::{ChangeTag, TextDiff};
 use std::path::PathBuf;
 use twinstep_core::engine::Record;
-use twinstep_core::engine::campaign::Summary;
+use twinstep_core::engine::campaign::{Finding, Summary};
 use twinstep_core::{Erratum, Info, Standing};
 
 /// How many lines of a state diff are shown.
@@ -106,7 +106,7 @@ pub(crate) fn figures(summary: &Summary) -> Vec<(&'static str, String)> {
 /// A campaign's conclusion, which never calls an empty search a pass.
 pub(crate) fn conclusion(summary: &Summary) -> String {
     let conclusive = summary.programs.saturating_sub(summary.inconclusive());
-    let (new, all) = (summary.new_findings() as u64, summary.findings.len() as u64);
+    let (new, all) = (summary.new_findings() as u64, summary.groups().len() as u64);
     match (new, all - new) {
         (0, 0) if conclusive == 0 => "nothing was compared to its end".to_owned(),
         (0, 0) => format!("no divergence in {}", counted(conclusive, "program")),
@@ -205,4 +205,19 @@ pub(crate) fn errata_preface(info: &Info) -> String {
          model-labelled readings of the text.",
         info.source
     )
+}
+
+/// Every stored finding, each group together, with a remark for a variant or a known one.
+pub(crate) fn listed(summary: &Summary) -> Vec<(&Finding, String)> {
+    let mut listed = Vec::new();
+    for group in summary.groups() {
+        listed.push((
+            group.lead,
+            if group.lead.known { " (known)".to_owned() } else { String::new() },
+        ));
+        listed.extend(
+            group.variants.iter().map(|variant| (*variant, " (a variant of the above)".into())),
+        );
+    }
+    listed
 }

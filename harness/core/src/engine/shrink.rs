@@ -2,7 +2,8 @@
 
 use super::guard::guarded;
 use super::{Case, Directives, Pick, Policy, Program, Replay, Schedule, Scheduler, Semantics};
-use crate::Candidates;
+use crate::{Candidates, hash};
+use rustc_hash::FxHashSet;
 
 /// Decides whether a candidate still shows what is being shrunk.
 pub trait Oracle {
@@ -17,6 +18,8 @@ pub trait Oracle {
 const RETRY_STYLES: [u8; 6] =
     [0b11_10_10, 0b11_00_11, 0b00_01_01, 0b00_10_11, 0b11_01_01, 0b00_00_10];
 
+const MAX_PRINTED_BYTES: usize = 12 << 20;
+
 struct Shrinker<'a> {
     semantics: &'a Semantics,
     oracle: &'a mut dyn Oracle,
@@ -25,6 +28,10 @@ struct Shrinker<'a> {
     measure: (usize, usize, String),
     schedule: Schedule,
     retries: u64,
+    /// Hashes of the texts tried, which later sweeps offer again.
+    tried: FxHashSet<u64>,
+    /// The bytes of candidates printed, which cost time even if they never run.
+    printed: usize,
 }
 
 /// Shrinks a case for which the oracle holds. The result is canonical text, with no comments.
@@ -35,6 +42,8 @@ pub fn shrink(semantics: &Semantics, case: &Case, oracle: &mut dyn Oracle) -> Ca
         program: case.program.clone(),
         schedule: case.directives.schedule.clone(),
         retries: 0,
+        tried: FxHashSet::default(),
+        printed: 0,
         semantics,
         oracle,
     };
@@ -49,17 +58,21 @@ pub fn shrink(semantics: &Semantics, case: &Case, oracle: &mut dyn Oracle) -> Ca
 }
 
 impl Shrinker<'_> {
+    fn is_spent(&self) -> bool {
+        self.printed > MAX_PRINTED_BYTES.max(self.measure.1 * 200) || self.oracle.is_spent()
+    }
+
     /// One pass over the language's candidates. After a success it goes on from the same position
     /// in the new program's list, so as not to retry what has just failed.
     fn sweep_program(&mut self) -> bool {
         let (mut position, mut improved) = (0, false);
-        while !self.oracle.is_spent() {
+        while !self.is_spent() {
             let (semantics, program) = (self.semantics, self.program.clone());
             let (skip, mut accepted) = (position, false);
             let mut attempt = |candidate: Option<Program>| {
                 accepted = candidate.is_some_and(|candidate| self.attempt_program(&candidate));
                 position += usize::from(!accepted);
-                accepted || self.oracle.is_spent()
+                accepted || self.is_spent()
             };
             // A shrinker that panics must not cost the finding.
             let _ =
@@ -74,6 +87,10 @@ impl Shrinker<'_> {
 
     fn attempt_program(&mut self, candidate: &Program) -> bool {
         let text = self.semantics.print(candidate);
+        self.printed += text.len();
+        if !self.tried.insert(hash::text(&text)) {
+            return false;
+        }
         let Ok(program) = self.semantics.parse(&text) else { return false };
         let measure = (self.semantics.size(&program), text.len(), text);
         if measure >= self.measure {
@@ -112,9 +129,9 @@ impl Shrinker<'_> {
     fn sweep_schedule(&mut self) -> bool {
         let before = self.schedule.deviations();
         let mut width = self.schedule.runs.len();
-        while width > 0 && !self.oracle.is_spent() {
+        while width > 0 && !self.is_spent() {
             let mut start = 0;
-            while start < self.schedule.runs.len() && !self.oracle.is_spent() {
+            while start < self.schedule.runs.len() && !self.is_spent() {
                 let end = self.schedule.runs.len().min(start + width);
                 let steps = self.schedule.runs[start..end].iter().map(|(_, count)| count).sum();
                 let is_simpler = [0, steps].into_iter().any(|defaults| {

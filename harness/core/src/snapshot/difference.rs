@@ -13,6 +13,27 @@ pub(crate) struct Difference {
     pub nodes: [Option<String>; 2],
 }
 
+/// When a step leaves several differences, the likeliest cause is named, so that one bug keeps one
+/// signature: a wrong link or flag explains a wrong count, and either explains a wrong queue.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Slot,
+    Attribute,
+    Number,
+    Set,
+}
+
+impl Rank {
+    fn of(entry: &EntryView) -> Self {
+        match &entry.items[..] {
+            _ if entry.set => Self::Set,
+            _ if entry.key.starts_with('.') => Self::Slot,
+            [only] if only.text.parse::<i64>().is_ok() => Self::Number,
+            _ => Self::Attribute,
+        }
+    }
+}
+
 /// Pairs nodes by walking both graphs together. Pairing by normal order instead would blame an
 /// innocent edge whenever an extra node shifts the ones after it.
 struct Pairing<'a> {
@@ -31,7 +52,8 @@ impl Difference {
             pairs: Vec::new(),
         };
         pairing.pair_all();
-        let in_pairs = pairing.pairs.iter().find_map(|&(l, r)| pairing.in_pair(l, r));
+        let in_pairs = pairing.pairs.iter().flat_map(|&(l, r)| pairing.in_pair(l, r));
+        let in_pairs = in_pairs.min_by_key(|(rank, _)| *rank).map(|(_, difference)| difference);
         in_pairs.or_else(|| pairing.surplus()).unwrap_or_else(|| Self {
             field: "state".to_owned(),
             words: "the states print alike, but differ in the type of a value or the age of a node"
@@ -82,25 +104,24 @@ impl Pairing<'_> {
         }
     }
 
-    fn in_pair(&self, l: usize, r: usize) -> Option<Difference> {
+    fn in_pair(&self, l: usize, r: usize) -> impl Iterator<Item = (Rank, Difference)> {
         let (left, right) = (&self.states[0].nodes[l], &self.states[1].nodes[r]);
-        let entry = left.entries.iter().chain(&right.entries).find(|entry| {
+        let differing = left.entries.iter().chain(&right.entries).filter(move |entry| {
             let both = namesake(left, entry).zip(namesake(right, entry));
             !both.is_some_and(|(ours, theirs)| self.same_items(ours, theirs))
-        })?;
-        let absent = if entry.set { "empty" } else { "absent" };
-        let [ours, theirs] =
-            [left, right].map(|node| namesake(node, entry).map_or(absent.into(), EntryView::text));
-        let note = if ours == theirs { " (they are different nodes)" } else { "" };
-        let key = if entry.key.starts_with('.') { "slot" } else { &entry.key };
-        Some(Difference {
-            field: format!("{}.{key}", left.kind),
-            words: format!(
-                "{}: {} is {ours} on the left, {theirs} on the right{note}",
-                left.title(),
-                entry.key
-            ),
-            nodes: [Some(left.name.clone()), Some(right.name.clone())],
+        });
+        differing.map(move |entry| {
+            let absent = if entry.set { "empty" } else { "absent" };
+            let [ours, theirs] = [left, right]
+                .map(|node| namesake(node, entry).map_or(absent.into(), EntryView::text));
+            let note = if ours == theirs { " (they are different nodes)" } else { "" };
+            let (title, key) = (left.title(), &entry.key);
+            let words =
+                format!("{title}: {key} is {ours} on the left, {theirs} on the right{note}");
+            let field =
+                format!("{}.{}", left.kind, if key.starts_with('.') { "slot" } else { key });
+            let nodes = [Some(left.name.clone()), Some(right.name.clone())];
+            (Rank::of(entry), Difference { field, words, nodes })
         })
     }
 

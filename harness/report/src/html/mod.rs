@@ -12,11 +12,10 @@ use twinstep_core::{Erratum, Info};
 
 /// A campaign: findings, rule coverage, and coverage over time.
 pub fn campaign(summary: &Summary, folder: &Path) -> String {
-    let entries = summary.findings.iter().filter_map(|finding| {
-        let known = if finding.known { "known; " } else { "" };
+    let entries = words::listed(summary).into_iter().filter_map(|(finding, remark)| {
         Some(json!({
             "title": finding.signature,
-            "summary": format!("{known}{}; size {}", words::counted(finding.count, "case"), finding.size),
+            "summary": format!("{}; size {}{remark}", words::counted(finding.count, "case"), finding.size),
             "run": run(finding.record.as_ref()?, &folder.join(&finding.file)),
         }))
     });

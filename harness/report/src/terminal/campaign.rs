@@ -15,7 +15,7 @@ pub fn progress(summary: &Summary) -> String {
         counted(summary.steps, "step"),
         summary.rules.len() - summary.unfired().len(),
         summary.rules.len(),
-        counted(summary.findings.len() as u64, "finding"),
+        counted(summary.groups().len() as u64, "finding"),
     )
 }
 
@@ -31,13 +31,12 @@ pub fn summary(summary: &Summary, folder: &Path) -> String {
         text += &format!("  {label:<13} {}\n", printable(&figure));
     }
     text += &format!("  {:<13} {}\n", "saved in", printable(&folder.display().to_string()));
-    let rows = summary.findings.iter().map(|finding| {
-        let known = if finding.known { " (known)" } else { "" };
+    let rows = words::listed(summary).into_iter().map(|(finding, remark)| {
         let file = folder.join(&finding.file).display().to_string();
         [
             finding.count.to_string(),
             finding.size.to_string(),
-            format!("{}{known}", finding.signature),
+            format!("{}{remark}", finding.signature),
             file,
         ]
     });

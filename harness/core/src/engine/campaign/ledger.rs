@@ -20,6 +20,9 @@ const CHECKPOINT: Duration = Duration::from_secs(1);
 /// How many states a finding's record keeps, for the stepper.
 const RECORDED_STATES: usize = 60;
 
+/// A finding of this size is not shrunk again from another start.
+const SMALL_ENOUGH: usize = 10;
+
 const MAX_SAMPLES: usize = 200;
 
 /// How long shrinking through a slow child may run past the campaign's time.
@@ -149,7 +152,12 @@ impl<'a> Ledger<'a> {
         let earlier = self.summary.sightings.get(&sighted).cloned();
         let count = earlier.as_ref().map_or(1, |(_, count)| count + 1);
         // Another start may shrink further, so later sightings get a try, ever more rarely.
-        let is_retry = [4, 64, 1024].contains(&count) && !self.campaign.setup.is_external();
+        let is_large = |(signature, _): &(String, u64)| {
+            self.summary.findings.iter().any(|f| f.signature == *signature && f.size > SMALL_ENOUGH)
+        };
+        let is_retry = [4, 32, 256].contains(&count)
+            && earlier.as_ref().is_some_and(is_large)
+            && !self.campaign.setup.is_external();
         let signature = match earlier {
             Some((signature, _)) if !is_retry => signature,
             _ => {

@@ -7,6 +7,7 @@
 mod coverage;
 mod distil;
 mod folder;
+mod groups;
 mod hunt;
 mod inputs;
 mod known;
@@ -19,6 +20,7 @@ mod worker;
 pub use distil::{Distilled, Grain, distil};
 pub(crate) use folder::finding_file;
 pub use folder::{Folder, write_atomically};
+pub use groups::Group;
 pub use hunt::{Catch, hunt};
 pub use inputs::{Input, blind_input};
 pub use known::Known;

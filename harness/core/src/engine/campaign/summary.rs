@@ -200,11 +200,6 @@ impl Summary {
         self.rules.iter().filter(|(_, count)| *count == 0).map(|(rule, _)| rule.as_str()).collect()
     }
 
-    /// The findings that are not known.
-    pub fn new_findings(&self) -> usize {
-        self.findings.iter().filter(|finding| !finding.known).count()
-    }
-
     pub(super) fn sample(&self) -> Sample {
         Sample {
             cpu_seconds: self.cpu_seconds,
