@@ -1,7 +1,10 @@
 //! The bodies of cargo-fuzz targets.
 //!
-//! ```ignore
-//! libfuzzer_sys::fuzz_target!(|bytes: &[u8]| twinstep_core::fuzzing::lockstep(Mine, &[], bytes));
+//! ```no_run
+//! # fn example(my_language: impl twinstep_core::Language, bytes: &[u8]) {
+//! // Inside `libfuzzer_sys::fuzz_target!(|bytes: &[u8]| …)`:
+//! twinstep_core::fuzzing::lockstep(my_language, &[], bytes);
+//! # }
 //! ```
 //!
 //! The environment selects what the command line would: `TWINSTEP_LEFT` and `TWINSTEP_RIGHT` (the

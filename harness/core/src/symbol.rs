@@ -63,10 +63,12 @@ impl Symbol {
     }
 
     /// The word itself, for hashing. It is below 2⁶².
+    #[inline]
     pub const fn bits(self) -> u64 {
         self.0
     }
 
+    #[inline]
     pub(crate) const fn from_bits(bits: u64) -> Self {
         Self(bits)
     }

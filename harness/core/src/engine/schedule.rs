@@ -101,6 +101,9 @@ impl Schedule {
 pub trait Scheduler {
     /// One of `moves`, which are sorted. `default` is the default schedule's choice.
     fn choose(&mut self, moves: &[Move], default: Move) -> Move;
+
+    /// Hears the source line of the step that its last choice led to.
+    fn stepped(&mut self, _line: u32) {}
 }
 
 /// Follows a written schedule.

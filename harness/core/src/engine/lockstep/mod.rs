@@ -142,10 +142,9 @@ impl Lockstep {
         let result = self.drive(program, |session| {
             loop {
                 watcher.watch(session.progress());
-                match session.default_move() {
-                    Some(default) => session.take(scheduler.choose(session.moves(), default)),
-                    None => return session.verdict(),
-                }
+                let Some(default) = session.default_move() else { return session.verdict() };
+                session.take(scheduler.choose(session.moves(), default));
+                scheduler.stepped(session.progress().last[0].as_ref().map_or(0, |step| step.line));
             }
         });
         result.unwrap_or_else(|crash| Some(Verdict::Diverge(crash))).expect("the run has ended")

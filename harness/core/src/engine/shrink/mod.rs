@@ -1,8 +1,14 @@
 //! Minimizes a program and its schedule while the same failure stays.
 
+mod anchors;
+mod same_failure;
+
+pub use same_failure::shrink_divergence;
+
 use super::guard::guarded;
 use super::{Case, Directives, Pick, Policy, Program, Replay, Schedule, Scheduler, Semantics};
 use crate::{Candidates, hash};
+use anchors::{Anchored, Lines, Tracing, Trail};
 use rustc_hash::FxHashSet;
 
 /// Decides whether a candidate still shows what is being shrunk.
@@ -15,8 +21,10 @@ pub trait Oracle {
 }
 
 /// Styles of [`Policy`] to retry a candidate with when its written schedule no longer fits.
-const RETRY_STYLES: [u8; 6] =
-    [0b11_10_10, 0b11_00_11, 0b00_01_01, 0b00_10_11, 0b11_01_01, 0b00_00_10];
+const RETRY_STYLES: [u8; 2] = [0b11_10_11, 0b10_01_01];
+
+/// Random schedules seldom hit in a larger program, and cost more there.
+const MAX_SIZE_FOR_RETRIES: usize = 40;
 
 const MAX_PRINTED_BYTES: usize = 12 << 20;
 
@@ -27,6 +35,7 @@ struct Shrinker<'a> {
     /// What candidates must be less than: size, length of the text, and the text.
     measure: (usize, usize, String),
     schedule: Schedule,
+    trail: Trail,
     retries: u64,
     /// Hashes of the texts tried, which later sweeps offer again.
     tried: FxHashSet<u64>,
@@ -37,24 +46,27 @@ struct Shrinker<'a> {
 /// Shrinks a case for which the oracle holds. The result is canonical text, with no comments.
 pub fn shrink(semantics: &Semantics, case: &Case, oracle: &mut dyn Oracle) -> Case {
     let text = semantics.print(&case.program);
+    let Ok(program) = semantics.parse(&text) else { return case.clone() };
     let mut shrinker = Shrinker {
-        measure: (semantics.size(&case.program), text.len(), text),
-        program: case.program.clone(),
-        schedule: case.directives.schedule.clone(),
+        measure: (semantics.size(&program), text.len(), text),
+        schedule: Schedule::default(),
+        trail: Trail::new(),
         retries: 0,
         tried: FxHashSet::default(),
         printed: 0,
+        program,
         semantics,
         oracle,
     };
-    shrinker.attempt_schedule(&Schedule::default());
+    if !shrinker.attempt_schedule(&Schedule::default())
+        && !shrinker.attempt_schedule(&case.directives.schedule)
+    {
+        return case.clone();
+    }
     while shrinker.sweep_program() | shrinker.sweep_schedule() {}
-    let directives = Directives { schedule: shrinker.schedule.clone(), ..Directives::default() };
+    let directives = Directives { schedule: shrinker.schedule, ..Directives::default() };
     let shrunk = Case::parse(semantics, directives.attach(&shrinker.measure.2, &semantics.info));
-    let holds = |shrunk: &Case| {
-        shrinker.oracle.holds(&shrunk.program, &mut Replay::new(&shrinker.schedule)).is_some()
-    };
-    shrunk.ok().filter(holds).unwrap_or_else(|| case.clone())
+    shrunk.unwrap_or_else(|_| case.clone())
 }
 
 impl Shrinker<'_> {
@@ -96,33 +108,44 @@ impl Shrinker<'_> {
         if measure >= self.measure {
             return false;
         }
-        let Some(taken) = self.find_schedule(&program, self.measure.0 - measure.0) else {
+        let lines = Lines::of(&measure.2);
+        let Some((taken, trail)) = self.find_schedule(&program, &lines, measure.0) else {
             return false;
         };
-        (self.program, self.measure, self.schedule) = (program, measure, taken.trimmed());
+        (self.program, self.measure, self.schedule, self.trail) = (program, measure, taken, trail);
         true
     }
 
-    fn find_schedule(&mut self, program: &Program, removed: usize) -> Option<Schedule> {
-        let written = self.oracle.holds(program, &mut Replay::new(&self.schedule));
-        if written.is_some() || self.schedule.runs.is_empty() {
-            return written;
+    fn run(
+        &mut self,
+        program: &Program,
+        lines: &Lines,
+        inner: &mut dyn Scheduler,
+    ) -> Option<(Schedule, Trail)> {
+        let mut tracing = Tracing { inner, lines, trail: Trail::new() };
+        let taken = self.oracle.holds(program, &mut tracing)?;
+        Some((taken.trimmed(), tracing.trail))
+    }
+
+    fn find_schedule(
+        &mut self,
+        program: &Program,
+        lines: &Lines,
+        size: usize,
+    ) -> Option<(Schedule, Trail)> {
+        let written = self.schedule.clone();
+        if written.runs.is_empty() {
+            return self.run(program, lines, &mut Replay::new(&written));
         }
-        // Fewer statements mean fewer steps before the first move that matters.
-        let mut earlier = self.schedule.clone();
-        if let Some((Pick::Default, count)) = earlier.runs.first_mut() {
-            *count = count.saturating_sub(removed as u64).max(1);
-        }
-        let shifted = (earlier != self.schedule).then_some(earlier);
-        let mut written = shifted.into_iter().chain([Schedule::default()]);
-        written.find_map(|other| self.oracle.holds(program, &mut Replay::new(&other))).or_else(
-            || {
-                RETRY_STYLES.iter().find_map(|style| {
-                    self.retries += 1;
-                    self.oracle.holds(program, &mut Policy::new(*style, self.retries))
-                })
-            },
-        )
+        let anchored = self.run(program, lines, &mut Anchored::new(&self.trail, lines));
+        // A renaming changes the text of lines, but no step.
+        let found = anchored.or_else(|| self.run(program, lines, &mut Replay::new(&written)));
+        found.or_else(|| {
+            RETRY_STYLES.iter().filter(|_| size <= MAX_SIZE_FOR_RETRIES).find_map(|style| {
+                self.retries += 1;
+                self.run(program, lines, &mut Policy::new(*style, self.retries))
+            })
+        })
     }
 
     /// Drops stretches of the schedule, or hands them to the default, halving their length.
@@ -138,7 +161,8 @@ impl Shrinker<'_> {
                     let mut simpler = self.schedule.clone();
                     let filler = (defaults > 0).then_some((Pick::Default, defaults));
                     simpler.runs.splice(start..end, filler);
-                    self.attempt_schedule(&simpler)
+                    simpler.deviations() < self.schedule.deviations()
+                        && self.attempt_schedule(&simpler)
                 });
                 start += if is_simpler { 0 } else { width };
             }
@@ -147,11 +171,9 @@ impl Shrinker<'_> {
         self.schedule.deviations() < before
     }
 
-    fn attempt_schedule(&mut self, simpler: &Schedule) -> bool {
-        if simpler.deviations() >= self.schedule.deviations() {
-            return false;
-        }
-        let taken = self.oracle.holds(&self.program, &mut Replay::new(simpler));
-        taken.map(|taken| self.schedule = taken.trimmed()).is_some()
+    fn attempt_schedule(&mut self, schedule: &Schedule) -> bool {
+        let (program, lines) = (self.program.clone(), Lines::of(&self.measure.2));
+        let found = self.run(&program, &lines, &mut Replay::new(schedule));
+        found.map(|found| (self.schedule, self.trail) = found).is_some()
     }
 }

@@ -1,9 +1,11 @@
 //! What "the same failure" means while shrinking.
 
-use super::{Case, Divergence, Lockstep, Oracle, Program, Schedule, Scheduler, shrink};
+use super::{Oracle, shrink};
+use crate::engine::external::HANG;
+use crate::engine::{Case, Divergence, Lockstep, Program, Schedule, Scheduler};
 
 /// The budget is in steps and runs rather than in time, so that results repeat.
-const MAX_STEPS: u64 = 400_000;
+const MAX_STEPS: u64 = 200_000;
 const MAX_EXTERNAL_RUNS: u64 = 2_000;
 
 /// Each hang costs a whole timeout.
@@ -40,13 +42,13 @@ impl Oracle for SameFailure<'_> {
         self.steps += self.lockstep.progress.steps + 5;
         self.runs += 1;
         let found = verdict.divergence()?;
-        self.hangs += u32::from(found.field == super::external::HANG);
+        self.hangs += u32::from(found.field == HANG);
         let is_same = found.signature() == self.original.signature();
         is_same.then(|| self.lockstep.progress.schedule.clone())
     }
 
     fn is_spent(&self) -> bool {
-        self.steps >= MAX_STEPS.max(self.original.step * 200)
+        self.steps >= MAX_STEPS.max(self.original.step * 100)
             || self.hangs >= MAX_HANGS
             || self.lockstep.setup.is_external() && self.runs >= MAX_EXTERNAL_RUNS
             || (self.stop)()
