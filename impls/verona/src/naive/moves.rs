@@ -74,7 +74,9 @@ impl Naive<'_> {
             } else {
                 finalized.min(1)
             };
-            (0..choices).for_each(|choice| offer(MoveKind::Collect, choice));
+            moves.extend(
+                (0..choices).map(|choice| MoveKind::Collect.offer(id.0, Urgency::Eager, choice)),
+            );
         }
     }
 }
