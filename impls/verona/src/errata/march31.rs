@@ -18,9 +18,10 @@ pub const ANCESTOR_VACUOUS: Entry = Entry {
     name: "ancestor-vacuous",
     rule: "is_ancestor",
     problem: "The ∀ holds of a region with no parents, so the test is always true. No region can \
-         be stored in another, every merge fails, and a freeze takes every region.",
+         be stored in another, every merge fails, and a freeze takes every region, even one \
+         that is queued, whose id then dangles.",
     repair: "Use ∃ (done upstream in 7fd2b164).",
-    evidence: witnessed!("ancestor-vacuous", March31: Differs),
+    evidence: witnessed!("ancestor-vacuous", March31: UsesAfterFree),
 };
 
 pub const REMOVE_PARENT_SWAPPED: Entry = Entry {
