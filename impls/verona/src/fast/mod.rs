@@ -107,6 +107,8 @@ impl Machine for FastMachine {
             self.status.halt = Some(Halt::Limit(observe::CALL_DEPTH));
         } else if self.heap.objects.len() as u64 > self.limits.heap {
             self.status.halt = Some(Halt::Limit(observe::LIVE_OBJECTS));
+        } else if self.heap.behaviours.len() as u64 > self.limits.heap / 10 {
+            self.status.halt = Some(Halt::Limit(observe::LIVE_BEHAVIORS));
         } else if thread.slots.len() > MAX_STACK_SLOTS {
             self.status.halt = Some(Halt::Limit("stack slots"));
         }

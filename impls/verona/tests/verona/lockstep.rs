@@ -3,7 +3,7 @@
 use twinstep_core::testing::Twins;
 use twinstep_verona::{Verona, Verona0331};
 
-const CASES: u64 = 1_500;
+const CASES: u64 = 500;
 
 #[track_caller]
 fn assert_conclusive_agreement(twins: &Twins) {

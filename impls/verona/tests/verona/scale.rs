@@ -95,3 +95,18 @@ fn return_drops_each_of_very_many_variables() {
     // A bind for each and two steps to drop all but one; start, return, and two to end.
     assert_eq!(run(&source), (value("true"), 200_000 + 2 * 199_999 + 4));
 }
+
+#[test]
+fn endless_spawning_meets_a_limit_on_both_sides_at_once() {
+    let spawn = "(when Bool { bind b (call main); return b })";
+    let source = format!(
+        "func main(): Bool {{ bind j {spawn}; bind k {spawn}; bind b (new true); return b }}"
+    );
+    let [naive, fast] = ["naive", "fast"].map(|side| {
+        let mut limits = Limits::RUN;
+        limits.heap = 500;
+        Twins::new(Verona).run(side, &source, limits)
+    });
+    assert_eq!(fast.0, Ending::Limit("live behaviours".to_owned()));
+    assert_eq!(naive, fast);
+}
