@@ -29,7 +29,6 @@ impl Space {
     }
 }
 
-/// Both names a frame and orders it by age.
 #[inline]
 fn frame_index(thread: u32, depth: u32) -> u64 {
     u64::from(thread) << 28 | u64::from(depth)
@@ -101,7 +100,8 @@ impl<'a> Observer<'a> {
         let mut node = self
             .snapshot
             .node(Space::Frame.id(frame_index(frame.thread, frame.depth)), kind::FRAME);
-        node.age(frame_index(frame.thread_number, frame.depth));
+        // This only names it in reports: its thread is older, and the walk reaches it from there.
+        node.age(u64::from(frame.thread_number) * 100 + u64::from(frame.depth.min(99)));
         condition(&mut node, frame.condition);
         if frame.finalizer {
             node.attr(key::FINALIZER, true);
