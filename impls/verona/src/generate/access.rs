@@ -71,6 +71,10 @@ impl Builder<'_> {
             matches!(value, Value::Object(_)) && leads_somewhere(heap, value)
         })?;
         let reference = self.reference_from(base, false);
+        if self.dice.one_in(2) {
+            let answer = self.test_type_of(reference);
+            self.drop(answer);
+        }
         self.finish_with(reference, reference);
         Some(())
     }

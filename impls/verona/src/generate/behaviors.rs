@@ -112,6 +112,12 @@ impl Builder<'_> {
         Some(())
     }
 
+    pub fn send_copy(&mut self, variable: Variable) {
+        let mut request = Request::default();
+        request.capture.push(self.give_copy(variable));
+        self.behavior(&request, Slot::Any, |_| {});
+    }
+
     /// A queue of short behaviours on one cown, with runs of readers that overlap.
     pub fn contend(&mut self) -> Option<()> {
         let cown = self.some_cown();

@@ -10,7 +10,7 @@ impl Builder<'_> {
     /// Any type that the dialect can write.
     pub fn any_type(&mut self) -> TypeSet {
         let full = self.style.dialect == Dialect::April08;
-        let slot = self.dice.pick(if full { &Slot::ALL } else { &[Slot::Any, Slot::Flag] });
+        let slot = self.any_slot();
         match self.dice.below(if full { 8 } else { 5 }) {
             0 => TypeSet::primitive(self.any_literal().primitive_type()),
             1 | 2 => TypeSet::class(self.dice.below(CLASSES.len())),
@@ -22,16 +22,41 @@ impl Builder<'_> {
         }
     }
 
+    /// A type that `value` only just fails, or only just passes.
+    pub fn near_type(&mut self, value: Value) -> TypeSet {
+        let slot = if self.dice.one_in(2) { Slot::Any } else { self.any_slot() };
+        match value {
+            Value::Field(..) | Value::Content(_) => TypeSet::reference(slot),
+            Value::Cown(_) => TypeSet::cown(slot),
+            _ if self.dice.one_in(2) => {
+                self.dice.pick(&[TypeSet::ANY, TypeSet::NODE, TypeSet::TOP])
+            }
+            _ => self.any_type(),
+        }
+    }
+
+    fn any_slot(&mut self) -> Slot {
+        self.dice.pick(if self.style.dialect == Dialect::April08 {
+            &Slot::ALL
+        } else {
+            &[Slot::Any, Slot::Flag]
+        })
+    }
+
     pub fn test_type(&mut self) -> Option<Variable> {
         let subject = self.choose_where(|_, _| true)?;
+        Some(self.test_type_of(subject))
+    }
+
+    pub fn test_type_of(&mut self, subject: Variable) -> Variable {
         let tested = match self.dice.below(6) {
             0 | 1 => self.heap.type_of(subject.value),
-            2 => self.dice.pick(&[TypeSet::ANY, TypeSet::NODE, TypeSet::TOP]),
+            2..=4 => self.near_type(subject.value),
             _ => self.any_type(),
         };
         let passes = self.heap.judge_type(subject.value, tested) == Verdict::Allowed;
         let test = Expression::TypeTest(self.written(tested), subject.name);
-        Some(self.bind(test, Value::Primitive(Primitive::Bool(passes))))
+        self.bind(test, Value::Primitive(Primitive::Bool(passes)))
     }
 
     pub fn branch(&mut self) -> Option<()> {

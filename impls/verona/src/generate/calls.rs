@@ -281,7 +281,7 @@ impl Builder<'_> {
         let careless = self.style.errors
             && self.dice.one_in(if frame.condition == Condition::Return { 10 } else { 4 });
         let declared = if careless && self.dice.one_in(2) {
-            self.any_type()
+            self.near_type(value)
         } else {
             self.some_type_of(value)
         };
@@ -366,7 +366,11 @@ impl Builder<'_> {
             arguments.iter().map(|argument| self.loose_type(argument.value)).collect();
         let position = self.dice.below(arguments.len());
         match self.dice.below(4) {
-            0 => params[position] = TypeSet::TOP,
+            0 => {
+                let near = self.near_type(arguments[position].value);
+                let fails = !self.heap.type_of(arguments[position].value).may_pass(near);
+                params[position] = if fails { near } else { TypeSet::TOP };
+            }
             1 => params.push(TypeSet::ANY),
             2 => params.truncate(position),
             _ => {

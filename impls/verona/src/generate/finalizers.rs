@@ -41,9 +41,10 @@ impl Builder<'_> {
         self.finalizing = Some(class);
         let frame = self.in_frame(frame, |builder| {
             let subject = if builder.dice.one_in(3) { None } else { builder.load_from(this) };
-            match builder.dice.below(4) {
+            match builder.dice.below(6) {
                 0 if builder.style.errors => builder.resurrect(subject.unwrap_or(this)),
-                0 | 1 => {}
+                1 if builder.style.errors => builder.resurrect(this),
+                0..=2 => {}
                 _ => builder.follow_up(subject.unwrap_or(this)),
             }
             let count = builder.dice.below(3);
@@ -56,12 +57,29 @@ impl Builder<'_> {
         let function =
             self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
         self.set_finalizer(class, function);
+        if self.dice.percent(60) {
+            self.give_work_to(class);
+        }
         Some(())
+    }
+
+    /// Lets an object of the class die while it holds something: a live neighbour or a child region,
+    /// which may have been frozen.
+    fn give_work_to(&mut self, class: usize) {
+        let anchor = self.allocate(Site::FreshRegion, Filling::Plain);
+        let held = if self.dice.percent(60) { self.give_copy(anchor) } else { self.child() };
+        let doomed = self.allocate_class(class, Site::Beside(anchor), Filling::Holding(held));
+        if self.style.reshaping && self.dice.one_in(4) {
+            self.freeze_from(anchor);
+        }
+        self.drop(doomed);
     }
 
     /// Tries to give what may be dying a holder that outlives the finalizer.
     fn resurrect(&mut self, dying: Variable) {
-        if self.classes() > 1 && self.dice.one_in(2) {
+        if self.style.concurrent && self.dice.one_in(3) {
+            self.send_copy(dying);
+        } else if self.classes() > 1 && self.dice.one_in(2) {
             let held = self.give_copy(dying);
             self.allocate(Site::FreshRegion, Filling::Holding(held));
         } else {

@@ -90,7 +90,15 @@ impl Builder<'_> {
         let (general, special): (&[Slot], &[Slot]) = if full {
             (
                 &[Slot::Wide],
-                &[Slot::Any, Slot::Wide, Slot::Wider, Slot::Wider, Slot::Flag, Slot::Link],
+                &[
+                    Slot::Any,
+                    Slot::Wide,
+                    Slot::Wider,
+                    Slot::Wider,
+                    Slot::Flag,
+                    Slot::Link,
+                    Slot::Link,
+                ],
             )
         } else {
             (&[Slot::Any], &[Slot::Any, Slot::Flag, Slot::Pointer, Slot::Pointer])

@@ -73,6 +73,11 @@ impl Builder<'_> {
     }
 
     pub fn allocate(&mut self, site: Site, filling: Filling) -> Variable {
+        let class = self.class_for(filling);
+        self.allocate_class(class, site, filling)
+    }
+
+    pub fn allocate_class(&mut self, class: usize, site: Site, filling: Filling) -> Variable {
         let (place, location, target) = match site {
             Site::Frame => (Place::Stack, Location::Frame(self.outer.len()), Verdict::Allowed),
             Site::Beside(neighbour) => (
@@ -89,7 +94,6 @@ impl Builder<'_> {
                 )
             }
         };
-        let class = self.class_for(filling);
         let mut fields = match site {
             Site::Beside(neighbour) => {
                 self.keeping(neighbour, |this| this.fill(class, location, filling))
@@ -120,7 +124,8 @@ impl Builder<'_> {
         let wanted = self.dice.pick(match filling {
             Filling::Plain => &[0, 1, 1, 2, 2, 3][..],
             Filling::Holding(_) => &[1, 1, 1, 2, 2, 3, 4],
-            Filling::Mixed | Filling::Flawed => &[1, 2, 2, 2, 3, 3, 4],
+            Filling::Mixed => &[1, 2, 2, 2, 3, 3, 4],
+            Filling::Flawed => &[1, 2, 2, 3, 4, 4],
         });
         let suits = |class: &usize| match filling {
             Filling::Holding(held) => {
@@ -189,20 +194,25 @@ impl Builder<'_> {
             fields.push((field, operand));
         }
         if matches!(filling, Filling::Flawed) && (!flawed || self.dice.one_in(8)) {
-            self.spoil(&mut fields, location);
+            self.spoil(&mut fields, class, location);
         }
         fields
     }
 
     /// Leaves out a field, adds one, repeats a variable, or holds one region twice.
-    fn spoil(&mut self, fields: &mut Fields, location: Location) {
+    fn spoil(&mut self, fields: &mut Fields, class: usize, location: Location) {
         let flaw = self.dice.below(6);
         let count = fields.len();
         if flaw == 0 || count == 0 {
             let extra = self.filler(Slot::Any);
             return fields.push((FIELDS.len(), extra));
         }
-        let (last, replaced) = fields.remove(count - 1);
+        let takes_objects = |(field, _): &(usize, Variable)| {
+            TypeSet::ANY.passes(self.heap.classes[class][*field].types())
+        };
+        let (last, replaced) = fields.remove(
+            fields.iter().rposition(takes_objects).filter(|&index| index > 0).unwrap_or(count - 1),
+        );
         self.drop(replaced);
         match flaw {
             2 if count > 1 => fields.push((last, fields[0].1)),
@@ -211,7 +221,7 @@ impl Builder<'_> {
                     self.drop(fields[0].1);
                     fields[0].1 = self.child();
                 }
-                if count > 2 && self.dice.one_in(2) {
+                if count > 2 && !self.dice.one_in(4) {
                     self.drop(fields[1].1);
                     fields[1].1 = self.child();
                 }
@@ -249,7 +259,7 @@ impl Builder<'_> {
     }
 
     /// A given operand in a region of its own.
-    fn child(&mut self) -> Variable {
+    pub fn child(&mut self) -> Variable {
         let child = self.allocate(Site::FreshRegion, Filling::Plain);
         self.reserve(child)
     }

@@ -24,6 +24,7 @@ pub struct Style {
     pub errors: bool,
     pub finalizers: bool,
     pub reshaping: bool,
+    pub concurrent: bool,
     pub always_concurrent: bool,
     /// Roughly how many actions the input is to become.
     pub length: usize,
@@ -81,6 +82,7 @@ impl Style {
             errors,
             finalizers,
             reshaping: emphasis(Area::Reshaping) > 0,
+            concurrent: emphasis(Area::Behaviors) > 0,
             always_concurrent,
             length: [8, 5, 6, 7, 8, 10, 12, 16][length % 8],
             growth: [10, 10, 20, 20, 30, 30, 45, 70][length / 8 % 8],
