@@ -19,7 +19,7 @@ impl Builder<'_> {
     fn reference_from(&mut self, base: Variable, keep_base: bool) -> Variable {
         let Value::Object(object) = base.value else { return base };
         let count = self.heap.slots(object).len();
-        let mut field = self.dice.below(count);
+        let mut field = if self.dice.one_in(3) { 0 } else { self.dice.below(count) };
         if matches!(self.heap.objects[object].fields[field], Value::Primitive(_)) {
             field = self.dice.below(count);
         }

@@ -254,6 +254,9 @@ impl Builder<'_> {
                     this.store(Intent::Succeed)
                 };
             }
+            if !this.heap.reading.is_empty() && this.style.errors && this.dice.one_in(4) {
+                this.trespass();
+            }
             body(this);
             this.finish_behavior(result);
         });
@@ -271,6 +274,19 @@ impl Builder<'_> {
             }
         }
         frame
+    }
+
+    /// Tries to change what the behaviour may only read.
+    fn trespass(&mut self) -> Option<()> {
+        let shared = self.choose_where(|heap, value| {
+            heap.judge_region(value, false) == Verdict::Refused(Refusal::ReadonlyTarget)
+        })?;
+        match self.dice.below(4) {
+            0 => _ = self.allocate(Site::Beside(shared), Filling::Plain),
+            1 => _ = self.store(Intent::Fail),
+            _ => self.reshape_somehow(shared),
+        }
+        Some(())
     }
 
     fn keeps_alias(&self, request: &Request) -> bool {

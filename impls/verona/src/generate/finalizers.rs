@@ -40,12 +40,12 @@ impl Builder<'_> {
         let this = frame.declare(Symbol::short("self"), Value::Object(object));
         self.finalizing = Some(class);
         let frame = self.in_frame(frame, |builder| {
-            let subject = if builder.dice.one_in(3) { None } else { builder.load_from(this) };
+            let subject = if builder.dice.one_in(4) { None } else { builder.load_from(this) };
             match builder.dice.below(6) {
                 0 if builder.style.errors => builder.resurrect(subject.unwrap_or(this)),
                 1 if builder.style.errors => builder.resurrect(this),
                 0..=2 => {}
-                _ => builder.follow_up(subject.unwrap_or(this)),
+                _ => builder.reshape_somehow(subject.unwrap_or(this)),
             }
             let count = builder.dice.below(3);
             builder.actions(count);
@@ -57,7 +57,7 @@ impl Builder<'_> {
         let function =
             self.add_function(vec![(this.name, self.written(declared))], result, frame.block);
         self.set_finalizer(class, function);
-        if self.dice.percent(60) {
+        if self.dice.percent(75) {
             self.give_work_to(class);
         }
         Some(())
@@ -69,7 +69,7 @@ impl Builder<'_> {
         let anchor = self.allocate(Site::FreshRegion, Filling::Plain);
         let held = if self.dice.percent(60) { self.give_copy(anchor) } else { self.child() };
         let doomed = self.allocate_class(class, Site::Beside(anchor), Filling::Holding(held));
-        if self.style.reshaping && self.dice.one_in(4) {
+        if self.style.reshaping && self.dice.one_in(3) {
             self.freeze_from(anchor);
         }
         self.drop(doomed);

@@ -101,7 +101,10 @@ impl Builder<'_> {
                 ],
             )
         } else {
-            (&[Slot::Any], &[Slot::Any, Slot::Flag, Slot::Pointer, Slot::Pointer])
+            (
+                &[Slot::Any, Slot::Any, Slot::Any, Slot::Flag],
+                &[Slot::Any, Slot::Flag, Slot::Pointer, Slot::Pointer],
+            )
         };
         let layouts: [&[&[Slot]]; CLASSES.len()] = [
             &[],

@@ -144,7 +144,7 @@ impl Builder<'_> {
         let slots = self.heap.classes[class].clone();
         let special = match filling {
             Filling::Holding(held) => {
-                let start = self.dice.below(FIELDS.len());
+                let start = if self.dice.one_in(2) { 0 } else { self.dice.below(FIELDS.len()) };
                 let mut order = (0..slots.len()).map(|field| (start + field) % slots.len());
                 order.find(|&field| self.passes(held.value, slots[field])).unwrap_or(0)
             }

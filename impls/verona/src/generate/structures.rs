@@ -109,9 +109,29 @@ impl Builder<'_> {
         Some(())
     }
 
+    /// A region and its child, and a statement whose answer turns on that relation.
+    pub fn parent_and_child(&mut self) -> Option<()> {
+        let child = self.allocate(Site::FreshRegion, Filling::Plain);
+        let held = self.give_copy(child);
+        let parent = self.allocate(Site::FreshRegion, Filling::Holding(held));
+        match self.dice.below(6) {
+            0 | 1 => self.merge_pair(parent, child),
+            2 => self.merge_pair(child, parent),
+            3 => self.freeze_from(child),
+            4 => self.extract_from(child),
+            _ => self.misplace(),
+        }
+    }
+
     /// Often merges, freezes or extracts what has just been built, while it is still at hand.
     pub fn follow_up(&mut self, subject: Variable) {
-        if !self.style.reshaping || self.frame.find(subject.name).is_none() || self.dice.one_in(3) {
+        if !self.dice.one_in(3) {
+            self.reshape_somehow(subject);
+        }
+    }
+
+    pub fn reshape_somehow(&mut self, subject: Variable) {
+        if !self.style.reshaping || self.frame.find(subject.name).is_none() {
             return;
         }
         match self.dice.below(5) {

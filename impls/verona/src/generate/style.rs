@@ -65,7 +65,7 @@ impl Style {
             Area::FailedReshaping => usize::from(errors && reshaping) * [2, 0, 1, 4][areas & 3],
             Area::Finalizers => usize::from(finalizers) * [2, 0, 1, 4][areas >> 4 & 3],
             Area::Behaviors => {
-                usize::from(concurrent) * [2, usize::from(always_concurrent) * 3, 1, 5][areas >> 6]
+                usize::from(concurrent) * [2, usize::from(always_concurrent) * 3, 1, 4][areas >> 6]
             }
         };
         let mut total = 0;
@@ -84,9 +84,9 @@ impl Style {
             reshaping: emphasis(Area::Reshaping) > 0,
             concurrent: emphasis(Area::Behaviors) > 0,
             always_concurrent,
-            length: [8, 5, 6, 7, 8, 10, 12, 16][length % 8],
+            length: [6, 4, 5, 5, 6, 7, 9, 14][length % 8],
             growth: [10, 10, 20, 20, 30, 30, 45, 70][length / 8 % 8],
-            variables: [6, 4, 7, 10][variables % 4],
+            variables: [5, 4, 6, 9][variables % 4],
             aliasing: [50, 20, 70, 90][aliasing % 4],
             hoarding: [10, 2, 5, 30][aliasing / 4 % 4],
             linking: [50, 20, 70, 90][linking % 4],

@@ -60,7 +60,7 @@ fn errors(builder: &Builder<'_>) -> bool {
 }
 
 #[rustfmt::skip]
-pub static ACTIONS: [Action; 42] = [
+pub static ACTIONS: [Action; 43] = [
     action(Area::Heap,            8, always,       |b| b.new_region(Succeed)),
     action(Area::Heap,            8, always,       |b| b.new_member(Succeed)),
     action(Area::Heap,            4, always,       |b| b.new_local(Succeed)),
@@ -87,17 +87,18 @@ pub static ACTIONS: [Action; 42] = [
     action(Area::Control,         1, always,       |b| b.play_with_condition()),
     action(Area::Errors,          3, has_variable, |b| b.store(Fail)),
     action(Area::Errors,          4, has_variable, |b| b.misplace()),
-    action(Area::Errors,          2, always,       |b| b.new_region(Fail)),
+    action(Area::Errors,          3, always,       |b| b.new_region(Fail)),
     action(Area::Errors,          3, has_variable, |b| b.new_member(Fail)),
     action(Area::Errors,          1, always,       |b| b.new_local(Fail)),
     action(Area::Errors,          2, has_variable, |b| b.bad_access()),
-    action(Area::Errors,          2, has_variable, |b| b.bad_call()),
+    action(Area::Errors,          3, has_variable, |b| b.bad_call()),
     action(Area::Reshaping,       5, always,       |b| b.merge(Succeed)),
     action(Area::Reshaping,       4, always,       |b| b.freeze(Succeed)),
     action(Area::Reshaping,       5, has_variable, |b| b.extract(Succeed)),
     action(Area::FailedReshaping, 3, has_variable, |b| b.merge(Fail)),
     action(Area::FailedReshaping, 1, has_variable, |b| b.freeze(Fail)),
     action(Area::FailedReshaping, 2, has_variable, |b| b.extract(Fail)),
+    action(Area::FailedReshaping, 3, can_repeat,   |b| b.parent_and_child()),
     action(Area::Finalizers,      7, can_repeat,   |b| b.define_finalizer()),
     action(Area::Behaviors,       9, can_nest,     |b| b.when()),
     action(Area::Behaviors,       3, can_repeat,   |b| b.contend()),

@@ -72,11 +72,11 @@ pub struct Graph {
     pub holds: Vec<Hold>,
     /// Those of one claimant are adjacent.
     pub claims: Vec<Claim>,
-    /// Those of one thread are adjacent.
-    pub frames: Vec<u32>,
+    /// Each frame that is on a stack, with its thread and depth.
+    pub frames: Vec<(u32, (u32, u32))>,
     pub regions: Vec<u32>,
     pub cowns: Vec<u32>,
-    /// The frames and cowns that hold a reference to a cown, and the objects that do.
+    /// The holders of references to cowns.
     pub cown_references: Vec<u32>,
     pub running: u32,
     pub waiting: u32,
@@ -110,17 +110,18 @@ fn owner(state: &Snapshot, value: Value<'_>) -> Owner {
 impl Graph {
     pub fn read(&mut self, state: &Snapshot) {
         self.facts.clear();
-        self.facts.resize(state.node_count(), Facts::default());
+        self.frames.clear();
         self.holds.clear();
         self.claims.clear();
-        for list in
-            [&mut self.frames, &mut self.regions, &mut self.cowns, &mut self.cown_references]
-        {
+        for list in [&mut self.regions, &mut self.cowns, &mut self.cown_references] {
             list.clear();
         }
         (self.running, self.waiting, self.dying, self.in_finalizer) = (0, 0, 0, false);
         for index in 0..state.node_count() {
             self.read_node(state, state.at(index));
+        }
+        for &(frame, place) in &self.frames {
+            self.facts[frame as usize].stack_place = Some(place);
         }
     }
 
@@ -155,16 +156,14 @@ impl Graph {
                     });
                 }
                 (key::STACK, Value::Node(frame)) => {
-                    self.facts[frame].stack_place = Some((index, depth));
-                    self.frames.push(frame as u32);
+                    self.frames.push((frame as u32, (index, depth)));
                     depth += 1;
                 }
                 _ => {}
             }
         }
         facts.holds = (first_hold, self.holds.len() as u32);
-        facts.stack_place = self.facts[node.index()].stack_place;
-        self.facts[node.index()] = facts;
+        self.facts.push(facts);
         match kind {
             Kind::Region => self.regions.push(index),
             Kind::Cown => self.cowns.push(index),

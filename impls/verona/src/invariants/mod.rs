@@ -133,16 +133,10 @@ impl Invariants<Program> for Checker {
             readonly |= facts.readonly;
             highest = highest.max(tally.count);
         }
-        let bucket =
-            |amount: u32, limits: &[u32]| limits.partition_point(|&limit| limit <= amount) as u64;
-        let parts = [
-            bucket(self.region_depth, &[2, 4]),
-            bucket(highest, &[16]),
-            bucket(graph.dying, &[1]),
-            if readonly { 3 } else { bucket(graph.running + graph.waiting, &[2, 6]) },
-            u64::from(immutable) * 2 + u64::from(local),
-            u64::from(graph.in_finalizer),
-        ];
-        Some(parts.into_iter().fold(0, |shape, part| shape * 4 + part))
+        let scale = if highest >= 16 { 2 } else { u64::from(self.region_depth >= 4) };
+        let concurrency = if readonly { 2 } else { u64::from(graph.running + graph.waiting > 1) };
+        let finalization = if graph.in_finalizer { 2 } else { u64::from(graph.dying > 0) };
+        let parts = [scale, concurrency, finalization, immutable.into(), local.into()];
+        Some(parts.into_iter().fold(0, |shape, part| shape * 3 + part))
     }
 }

@@ -197,8 +197,7 @@ pub fn race_freedom(
     }
     reach.clear();
     reach.resize(graph.facts.len(), Reach::Nobody);
-    for &frame in &graph.frames {
-        let Some((thread, _)) = graph.of(frame).stack_place else { continue };
+    for &(frame, (thread, _)) in &graph.frames {
         pending.push(frame);
         while let Some(node) = pending.pop() {
             for object in graph.holds_of(node).iter().map(|hold| hold.target) {
