@@ -78,6 +78,8 @@ impl Divergence {
     /// `kind/rule/field`: equal for failures that are one finding.
     pub fn signature(&self) -> String {
         let rule = match &self.rules {
+            // Any step can leave the state in which a move is misjudged.
+            _ if self.kind == Kind::Moves => "-".to_owned(),
             [left, right] if self.field == "rule" => format!("{left} or {right}"),
             rules => rules.iter().find(|rule| !rule.is_empty()).map_or("-".into(), String::clone),
         };

@@ -39,21 +39,19 @@ impl Rank {
 struct Pairing<'a> {
     states: [&'a StateView; 2],
     partner: [Vec<Option<usize>>; 2],
+    /// Whether only namesakes pair, which is right where an edge leads to the wrong node.
+    by_name: bool,
     queue: VecDeque<(usize, usize)>,
     pairs: Vec<(usize, usize)>,
 }
 
 impl Difference {
     pub fn between(left: &StateView, right: &StateView) -> Self {
-        let mut pairing = Pairing {
-            states: [left, right],
-            partner: [vec![None; left.nodes.len()], vec![None; right.nodes.len()]],
-            queue: VecDeque::new(),
-            pairs: Vec::new(),
-        };
-        pairing.pair_all();
-        let in_pairs = pairing.pairs.iter().flat_map(|&(l, r)| pairing.in_pair(l, r));
-        let in_pairs = in_pairs.min_by_key(|(rank, _)| *rank).map(|(_, difference)| difference);
+        let pairings = [false, true].map(|by_name| Pairing::new([left, right], by_name));
+        let pairing =
+            pairings.iter().min_by_key(|pairing| pairing.faults()).unwrap_or(&pairings[0]);
+        let in_pairs =
+            pairing.differences().min_by_key(|(rank, _)| *rank).map(|(_, difference)| difference);
         in_pairs.or_else(|| pairing.surplus()).unwrap_or_else(|| Self {
             field: "state".to_owned(),
             words: "the states print alike, but differ in the type of a value or the age of a node"
@@ -63,7 +61,24 @@ impl Difference {
     }
 }
 
-impl Pairing<'_> {
+impl<'a> Pairing<'a> {
+    fn new(states: [&'a StateView; 2], by_name: bool) -> Self {
+        let partner = states.map(|state| vec![None; state.nodes.len()]);
+        let mut pairing =
+            Self { states, partner, by_name, queue: VecDeque::new(), pairs: Vec::new() };
+        pairing.pair_all();
+        pairing
+    }
+
+    fn differences(&self) -> impl Iterator<Item = (Rank, Difference)> {
+        self.pairs.iter().flat_map(|&(l, r)| self.in_pair(l, r))
+    }
+
+    /// How much this pairing leaves to explain.
+    fn faults(&self) -> usize {
+        self.differences().count() + self.partner.iter().flatten().filter(|p| p.is_none()).count()
+    }
+
     fn pair_all(&mut self) {
         let [left, right] = self.states;
         self.walk_from(0, 0);
@@ -75,16 +90,20 @@ impl Pairing<'_> {
             }
         }
         for l in 0..left.nodes.len() {
-            if let Some(r) = (0..right.nodes.len()).find(|&r| self.can_pair(l, r)) {
+            let mut candidates =
+                if self.partner[0][l].is_none() { 0..right.nodes.len() } else { 0..0 };
+            if let Some(r) = candidates.find(|&r| self.can_pair(l, r)) {
                 self.walk_from(l, r);
             }
         }
     }
 
     fn can_pair(&self, l: usize, r: usize) -> bool {
+        let (left, right) = (&self.states[0].nodes[l], &self.states[1].nodes[r]);
         self.partner[0][l].is_none()
             && self.partner[1][r].is_none()
-            && self.states[0].nodes[l].kind == self.states[1].nodes[r].kind
+            && left.kind == right.kind
+            && (!self.by_name || left.name == right.name)
     }
 
     fn walk_from(&mut self, l: usize, r: usize) {

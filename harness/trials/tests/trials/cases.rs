@@ -25,8 +25,8 @@ fn every_kind_of_divergence_is_told_apart() {
     for (fault, signature) in [
         ("total", "state/mul/root.total"),
         ("output", "output/mul/output"),
-        ("stalls", "moves/mul/step"),
-        ("shortcut", "moves/mul/default"),
+        ("stalls", "moves/-/step"),
+        ("shortcut", "moves/-/default"),
         ("outcome", "outcome/add/value"),
         ("panic", "crash/mul/panic at src/main.rs"),
     ] {
