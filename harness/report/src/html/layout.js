@@ -1,7 +1,7 @@
 // Gives each node one place for the whole run, on both sides, so that nothing moves between steps.
 // A node that changes box has one place in each.
 
-const CHAR = 6.7, ROW = 14, PAD = 6, GAP = 14, WIDTH = 540, MAX_CHARS = 34, MAX_ROWS = 16;
+const CHAR = 6.7, ROW = 14, PAD = 6, GAP = 18, WIDTH = 540, MAX_CHARS = 34, MAX_ROWS = 16;
 
 // One side of one moment: its nodes by name, each knowing the box that it is in.
 function unpack(film, packed) {
@@ -39,14 +39,15 @@ function shelve(places, width) {
 function layOut(states) {
   const places = new Map();
   for (const node of states.flatMap((state) => [...state.values()])) {
-    const place = places.get(node.place) ?? { name: node.name, home: node.home, width: 0, height: 0 };
+    const place = places.get(node.place) ?? { name: node.name, kind: node.kind, home: node.home, width: 0, height: 0 };
     const longest = Math.max(title(node).length, ...node.rows.map((row) => rowText(row).length));
     place.width = Math.max(place.width, (Math.min(longest, MAX_CHARS) + 2) * CHAR + 2 * PAD);
     place.height = Math.max(place.height, (Math.min(node.rows.length, MAX_ROWS) + 1) * ROW + 2 * PAD);
     places.set(node.place, place);
   }
   const within = (home) => [...places.values()].filter((place) => place.home === home);
-  const outer = within("");
+  const kinds = [...places.values()].map((place) => place.kind);
+  const outer = within("").sort((a, b) => kinds.indexOf(a.kind) - kinds.indexOf(b.kind));
   for (const box of outer) {
     const members = within(box.name);
     const [width, height] = shelve(members, WIDTH - box.width - PAD);
