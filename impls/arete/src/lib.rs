@@ -1,0 +1,1 @@
+//! Arete's fractional permissions for Twinstep.

@@ -1,0 +1,1 @@
+//! The simply typed lambda calculus with references for Twinstep.

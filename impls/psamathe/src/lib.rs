@@ -1,0 +1,1 @@
+//! Psamathe's asset flows for Twinstep.

@@ -1,0 +1,1 @@
+//! An engine for files of inference rules, for Twinstep.
