@@ -11,7 +11,7 @@ use super::types::{CLASSES, TypeSet};
 use crate::syntax::*;
 
 /// From this many statements on, structures stay small: every step costs as much as the heap is large.
-const LARGE_PROGRAM: usize = 120;
+const LARGE_PROGRAM: usize = 60;
 
 pub const ERROR: Value = Value::Primitive(Primitive::Error(ErrorValue::BadType));
 

@@ -6,7 +6,7 @@ use super::dice::Dice;
 use super::genes::Gene;
 
 /// No action starts once a program has this many statements.
-const LONGEST_PROGRAM: usize = 200;
+const LONGEST_PROGRAM: usize = 110;
 const DEEPEST_NESTING: usize = 5;
 
 /// The groups of actions that a program stresses or leaves out together.
