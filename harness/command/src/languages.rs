@@ -1,7 +1,7 @@
 //! Finds the language of a name or a file, and loads cases.
 
 use std::path::Path;
-use twinstep_core::engine::campaign::Input;
+use twinstep_core::engine::campaign::{Input, filled};
 use twinstep_core::engine::{self, Case, Lockstep, Semantics, Setup};
 use twinstep_core::{Error, Features, Limits, Side};
 
@@ -95,7 +95,8 @@ impl Languages {
         let put_in = info.features.iter().filter(|f| target == format!("{}-{}", info.name, f.name));
         let features =
             put_in.fold(Features::defaults(info), |all, feature| all.set(feature.name, true));
-        let Input { program, mut policy } = Input::decode(&semantics, &features, bytes, false)?;
+        let Input { program, mut policy } =
+            Input::decode(&semantics, &features, &filled(bytes), false)?;
         // The bytes choose moves as the run goes, so the schedule is written down from a run.
         let setup = Setup::new(semantics.clone(), Side::naive(), Side::fast(), Limits::CAMPAIGN);
         let mut reference = Lockstep::new(&setup.alone(&Side::naive()))?;

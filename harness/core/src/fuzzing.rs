@@ -11,7 +11,7 @@
 //! sides), `TWINSTEP_KNOWN` (a file of known findings) and `TWINSTEP_OUT` (where cases are saved;
 //! `reports/runs/cargo-fuzz` by default).
 
-use crate::engine::campaign::{Input, Known, finding_file, write_atomically};
+use crate::engine::campaign::{Input, Known, filled, finding_file, write_atomically};
 use crate::engine::{self, Case, Divergence, Lockstep, Record, Semantics, Setup};
 use crate::{Error, Features, Language, Limits, Side};
 use std::cell::RefCell;
@@ -88,7 +88,7 @@ impl Target {
     fn run(&mut self, bytes: &[u8]) -> Result<Option<String>, Error> {
         let setup = &self.lockstep.setup;
         let Input { program, mut policy } =
-            Input::decode(&setup.semantics, &self.features, bytes, setup.is_external())?;
+            Input::decode(&setup.semantics, &self.features, &filled(bytes), setup.is_external())?;
         let verdict = self.lockstep.run(&program, &mut policy, &mut ());
         let Some(divergence) = verdict.divergence() else { return Ok(None) };
         let sighted = divergence.signature();

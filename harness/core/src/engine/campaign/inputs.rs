@@ -64,6 +64,16 @@ pub fn blind_input(seed: u64, index: u64) -> Vec<u8> {
     fresh(&mut Rng::with_seed(hash::mix(seed, index)))
 }
 
+/// An input of cargo-fuzz, filled up to the length of a campaign's.
+///
+/// libFuzzer starts from a few bytes and grows them slowly, which would keep programs trivial. The
+/// filling depends on the policy bytes alone, so a change elsewhere is still a small one.
+pub fn filled(input: &[u8]) -> Vec<u8> {
+    let header = input.iter().take(POLICY_BYTES).fold(0, |word, byte| word << 8 | u64::from(*byte));
+    let filling = if header == 0 { Vec::new() } else { blind_input(header, 0) };
+    [input, filling.get(input.len()..).unwrap_or_default()].concat()
+}
+
 fn fresh(rng: &mut Rng) -> Vec<u8> {
     let longest = [128, 256, 512, 1024][rng.usize(..4)];
     let mut bytes = vec![0; POLICY_BYTES + rng.usize(longest / 2..=longest)];

@@ -22,7 +22,7 @@ pub(crate) use folder::finding_file;
 pub use folder::{Folder, write_atomically};
 pub use groups::Group;
 pub use hunt::{Catch, hunt};
-pub use inputs::{Input, blind_input};
+pub use inputs::{Input, blind_input, filled};
 pub use known::Known;
 pub use merge::merge;
 pub use summary::{CAMPAIGN_FORMAT, Finding, Identity, Sample, Shard, Summary};
