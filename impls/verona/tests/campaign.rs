@@ -1,0 +1,12 @@
+//! The short campaign that `scripts/mutants` uses as the only test of a mutant. It is a binary of
+//! its own so that each mutant links little.
+
+use twinstep_core::testing::Twins;
+use twinstep_verona::{Verona, Verona0331};
+
+#[test]
+fn a_short_campaign_finds_nothing() {
+    for (twins, cases) in [(Twins::new(Verona), 2_000), (Twins::new(Verona0331), 500)] {
+        assert_eq!(twins.seed(9).find(cases).map(|found| found.case), None);
+    }
+}
