@@ -9,6 +9,8 @@ use crate::engine::{
 /// How many states to search for a schedule that explains a command's outcome.
 const EXCUSING_STATES: usize = 4_000;
 
+const NO_EXIT_CODE: &str = "a value that no exit code can show";
+
 impl Lockstep {
     pub(super) fn compare_outcomes(
         &mut self,
@@ -37,15 +39,18 @@ impl Lockstep {
             |known: &Outcome| if is_cmd { reading.fits(known, &got) } else { Some(*known == got) };
         match fits(&expected) {
             Some(true) => return Verdict::Agree(expected),
-            None => return Verdict::Inconclusive("a value that no exit code can show".to_owned()),
+            None => return Verdict::Inconclusive(NO_EXIT_CODE.to_owned()),
             Some(false) => {}
         }
         if is_cmd {
             // A command picks its own schedule, so any outcome that some schedule gives is right.
             let search = explore(&mut self.apart[lead], program, EXCUSING_STATES);
-            let mut outcomes = search.outcomes.into_iter().map(|reached| reached.outcome);
-            if let Some(excuse) = outcomes.find(|outcome| fits(outcome) != Some(false)) {
-                return Verdict::Agree(excuse);
+            let outcomes = || search.outcomes.iter().map(|reached| &reached.outcome);
+            if let Some(excuse) = outcomes().find(|outcome| fits(outcome) == Some(true)) {
+                return Verdict::Agree(excuse.clone());
+            }
+            if outcomes().any(|outcome| fits(outcome).is_none()) {
+                return Verdict::Inconclusive(NO_EXIT_CODE.to_owned());
             }
             if search.has_choices && !search.complete {
                 return Verdict::Inconclusive("too many schedules to rule one out".to_owned());
