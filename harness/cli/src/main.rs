@@ -7,5 +7,7 @@ fn main() -> ExitCode {
     let tool = Tool::new("twinstep");
     #[cfg(feature = "verona")]
     let tool = tool.language(twinstep_verona::Verona).language(twinstep_verona::Verona0331);
+    #[cfg(feature = "lambda-ref")]
+    let tool = tool.language(twinstep_lambda_ref::LambdaRef);
     tool.main()
 }

@@ -1,0 +1,29 @@
+//! The bugs that can be switched on in `fast`.
+
+use twinstep_core::{Fault, switches};
+
+switches! {
+    pub enum Bug: Fault {
+        OutermostBinder = Fault::new("outermost-binder", "a shadowed name resolves to its outermost λ"),
+        ScopeLeaks = Fault::new("scope-leaks", "the compiler does not leave a λ's scope"),
+        TwoBitIndex = Fault::deep("two-bit-index", "a de Bruijn index is packed into two bits"),
+        DynamicScope = Fault::new("dynamic-scope", "a call extends the caller's environment"),
+        ArgumentEnvLost = Fault::new("argument-env-lost", "an argument runs in the environment that the function's code left"),
+        ContentEnvLost = Fault::deep("content-env-lost", "the right of `:=` runs in the environment that the left one left"),
+        SequelEnvLost = Fault::new("sequel-env-lost", "`;` does not restore the environment"),
+        BranchEnvLost = Fault::new("branch-env-lost", "`if` does not restore the environment"),
+        ClosurePerSite = Fault::deep("closure-per-site", "each λ makes its closure only once"),
+        StaticParameter = Fault::new("static-parameter", "a parameter keeps the argument of the first call"),
+        CallCopiesCell = Fault::new("call-copies-cell", "passing a reference copies its cell"),
+        CellPerSite = Fault::deep("cell-per-site", "each `ref` returns the cell that it made first"),
+        EqualCellsShared = Fault::new("equal-cells-shared", "`ref n` reuses the newest cell if that holds n"),
+        RefFlattens = Fault::new("ref-flattens", "`ref` of a location returns that location"),
+        StaleLoad = Fault::new("stale-load", "loads are cached, and `:=` does not clear the cache"),
+        AssignReturnsValue = Fault::new("assign-returns-value", "`:=` gives the value, as in C"),
+        AssignHitsNewest = Fault::new("assign-hits-newest", "`:=` writes the newest cell"),
+        AssignWritesThrough = Fault::deep("assign-writes-through", "storing a location copies one inner cell to the other"),
+        StoreKeepsEnv = Fault::deep("store-keeps-env", "overwriting a closure replaces its code alone"),
+        PredWraps = Fault::new("pred-wraps", "`pred 0` wraps around"),
+        ByteNaturals = Fault::deep("byte-naturals", "`succ` wraps at 256"),
+    }
+}
