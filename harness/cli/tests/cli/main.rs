@@ -1,6 +1,7 @@
 //! The installed product: every language, through the binary.
 
 mod browser;
+mod clients;
 mod languages;
 mod released;
 mod verona;

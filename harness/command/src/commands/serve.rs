@@ -10,7 +10,7 @@ use twinstep_core::{Error, Side};
 /// Speak the exec: protocol for a built-in side, on standard input and output
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  twinstep fuzz verona --right 'exec:./older-twinstep serve verona'"
+    after_help = "Examples:\n  twinstep serve verona --impl naive\n  twinstep fuzz verona --right 'exec:./older-twinstep serve verona'"
 )]
 pub struct Serve {
     /// The language
