@@ -9,5 +9,7 @@ fn main() -> ExitCode {
     let tool = tool.language(twinstep_verona::Verona).language(twinstep_verona::Verona0331);
     #[cfg(feature = "lambda-ref")]
     let tool = tool.language(twinstep_lambda_ref::LambdaRef);
+    #[cfg(feature = "arete")]
+    let tool = tool.language(twinstep_arete::Arete);
     tool.main()
 }

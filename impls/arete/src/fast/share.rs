@@ -1,0 +1,145 @@
+//! Permissions: fractions over a power of two, unboxed, with an exact fallback.
+
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+/// Each fraction has one representation, so equality is structural.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Share {
+    /// `parts` over 2 to the `shift`, in lowest terms. Halving never overflows it.
+    Dyadic {
+        parts: i64,
+        shift: u32,
+    },
+    Exact(Rc<BigRational>),
+}
+
+impl Share {
+    pub const NONE: Self = Self::Dyadic { parts: 0, shift: 0 };
+    pub const HALF: Self = Self::Dyadic { parts: 1, shift: 1 };
+    pub const FULL: Self = Self::Dyadic { parts: 1, shift: 0 };
+
+    #[inline]
+    pub fn is_none(&self) -> bool {
+        matches!(self, Self::Dyadic { parts: 0, .. })
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        matches!(self, Self::Dyadic { parts: 1, shift: 0 })
+    }
+
+    pub fn is_within_unit(&self) -> bool {
+        match self {
+            Self::Dyadic { parts, shift } => *parts >= 0 && (*shift > 62 || *parts <= 1 << shift),
+            Self::Exact(exact) => (&BigInt::ZERO..=exact.denom()).contains(&exact.numer()),
+        }
+    }
+
+    #[inline]
+    fn reduced(parts: i64, shift: u32) -> Self {
+        let twos = if parts == 0 { shift } else { parts.trailing_zeros().min(shift) };
+        Self::Dyadic { parts: parts >> twos.min(63), shift: shift - twos }
+    }
+
+    pub fn from_ratio(ratio: BigRational) -> Self {
+        let shift = ratio.denom().bits() - 1;
+        match (ratio.numer().to_i64(), u32::try_from(shift)) {
+            (Some(parts), Ok(small)) if ratio.denom().trailing_zeros() == Some(shift) => {
+                Self::Dyadic { parts, shift: small }
+            }
+            _ => Self::Exact(Rc::new(ratio)),
+        }
+    }
+
+    pub fn to_ratio(&self) -> BigRational {
+        match self {
+            Self::Dyadic { parts, shift } => {
+                BigRational::new_raw((*parts).into(), BigInt::from(1) << *shift)
+            }
+            Self::Exact(exact) => (**exact).clone(),
+        }
+    }
+
+    /// Both numerators over the finer denominator, if they fit.
+    #[inline]
+    fn aligned(&self, other: &Self) -> Option<(i64, i64, u32)> {
+        let (&Self::Dyadic { parts: a, shift: s }, &Self::Dyadic { parts: b, shift: t }) =
+            (self, other)
+        else {
+            return None;
+        };
+        let scale = |parts: i64, by: u32| match by {
+            0..=62 => parts.checked_mul(1 << by),
+            _ => (parts == 0).then_some(0),
+        };
+        let shift = s.max(t);
+        Some((scale(a, shift - s)?, scale(b, shift - t)?, shift))
+    }
+
+    #[inline]
+    pub fn plus(&self, other: &Self) -> Self {
+        match self.aligned(other).and_then(|(a, b, shift)| Some((a.checked_add(b)?, shift))) {
+            Some((parts, shift)) => Self::reduced(parts, shift),
+            None => self.exactly(other, |a, b| a + b),
+        }
+    }
+
+    /// What `fraction` of it comes to, and what is left.
+    #[inline]
+    pub fn split(&self, fraction: &Self) -> (Self, Self) {
+        match (self, fraction) {
+            _ if fraction.is_full() => (self.clone(), Self::NONE),
+            (&Self::Dyadic { parts, shift }, Self::Dyadic { parts: 1, shift: 1 })
+                if shift < u32::MAX =>
+            {
+                (Self::reduced(parts, shift + 1), Self::reduced(parts, shift + 1))
+            }
+            _ if fraction.is_none() || self.is_none() => (Self::NONE, self.clone()),
+            _ if self.is_full() => (fraction.clone(), self.minus(fraction)),
+            _ => {
+                let taken = self.times(fraction);
+                let left = self.minus(&taken);
+                (taken, left)
+            }
+        }
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        match self.aligned(other).and_then(|(a, b, shift)| Some((a.checked_sub(b)?, shift))) {
+            Some((parts, shift)) => Self::reduced(parts, shift),
+            None => self.exactly(other, |a, b| a - b),
+        }
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        if let (Self::Dyadic { parts: a, shift: s }, Self::Dyadic { parts: b, shift: t }) =
+            (self, other)
+            && let (Some(parts), Some(shift)) = (a.checked_mul(*b), s.checked_add(*t))
+        {
+            return Self::reduced(parts, shift);
+        }
+        self.exactly(other, |a, b| a * b)
+    }
+
+    #[cold]
+    fn exactly(
+        &self,
+        other: &Self,
+        operation: fn(BigRational, BigRational) -> BigRational,
+    ) -> Self {
+        Self::from_ratio(operation(self.to_ratio(), other.to_ratio()))
+    }
+
+    /// The bits that it keeps on the heap.
+    #[inline]
+    pub fn boxed_bits(&self) -> u64 {
+        match self {
+            Self::Dyadic { .. } => 0,
+            Self::Exact(exact) => exact.numer().bits().max(exact.denom().bits()),
+        }
+    }
+}

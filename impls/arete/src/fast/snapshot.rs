@@ -1,0 +1,239 @@
+//! The machine's state in the vocabulary of [`key`].
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use num_traits::ToPrimitive;
+use twinstep_core::snapshot::IntoValue;
+use twinstep_core::{NodeId, Snapshot, Symbol};
+
+use super::Vm;
+use super::heap::Slot;
+use super::share::Share;
+use super::threads::{Frame, Thread};
+use super::value::{Closure, Pointer, Value};
+use crate::observe::key;
+
+/// Buffers that every snapshot reuses.
+#[derive(Default)]
+pub struct Scratch(RefCell<Queue>);
+
+#[derive(Default)]
+struct Queue {
+    /// Tells this snapshot's marks on pointers from older ones.
+    epoch: u32,
+    /// The values that are nodes, numbered by their place here.
+    values: Vec<Value>,
+    /// The finished threads among them.
+    futures: Vec<u32>,
+}
+
+struct Writer<'a> {
+    vm: &'a Vm<'a>,
+    out: &'a mut Snapshot,
+    queue: &'a mut Queue,
+    frames: u64,
+}
+
+fn cell_id(slot: u32) -> NodeId {
+    NodeId::new(0, slot.into())
+}
+
+fn value_id(index: usize) -> NodeId {
+    NodeId::new(1, index as u64)
+}
+
+fn thread_id(number: u32) -> NodeId {
+    NodeId::new(2, number.into())
+}
+
+fn frame_id(index: u64) -> NodeId {
+    NodeId::new(3, index)
+}
+
+pub(super) fn write(vm: &Vm<'_>, out: &mut Snapshot) {
+    let mut root = out.root();
+    if vm.ending.is_some() {
+        root.attr(key::ENDED, true);
+        return;
+    }
+    if vm.heap.overdrawn {
+        root.attr(key::OVERDRAWN, true);
+    }
+    let running = (0..).zip(&vm.threads.records).filter(|(_, record)| record.result.is_none());
+    for (number, _) in running.clone() {
+        root.attr(key::THREAD, thread_id(number));
+    }
+    let queue = &mut *vm.scratch.0.borrow_mut();
+    queue.epoch = queue.epoch.wrapping_add(1).max(1);
+    let mut writer = Writer { vm, out, queue, frames: 0 };
+    running.for_each(|(_, record)| writer.thread(record.parked.as_deref().unwrap_or(&vm.thread)));
+    for (slot, cell) in (0..).zip(&vm.heap.cells).filter(|(_, cell)| cell.birth != Slot::VACANT) {
+        writer.out.node(cell_id(slot), key::CELL).age(cell.birth);
+        writer.entry::<false>(key::VALUE, &cell.value);
+    }
+    let mut next = 0;
+    while let Some(value) = writer.queue.values.get_mut(next).map(std::mem::take) {
+        writer.node(value_id(next), &value);
+        next += 1;
+    }
+    queue.values.clear();
+    queue.futures.clear();
+}
+
+impl Writer<'_> {
+    #[inline]
+    fn put<const NAMED: bool>(&mut self, key: Symbol, value: impl IntoValue) {
+        let mut node = self.out.latest();
+        if NAMED {
+            node.slot(key, value)
+        } else {
+            node.attr(key, value)
+        };
+    }
+
+    fn enqueue(&mut self, value: Value) -> NodeId {
+        self.queue.values.push(value);
+        value_id(self.queue.values.len() - 1)
+    }
+
+    #[inline]
+    fn pointer_id(&mut self, pointer: &Rc<Pointer>) -> NodeId {
+        match pointer.mark.get() {
+            (epoch, index) if epoch == self.queue.epoch => value_id(index as usize),
+            _ => {
+                pointer.mark.set((self.queue.epoch, self.queue.values.len() as u32));
+                self.enqueue(Value::Pointer(pointer.clone()))
+            }
+        }
+    }
+
+    /// Adds a value to the latest node: as a variable if `NAMED`, and else as an attribute.
+    fn entry<const NAMED: bool>(&mut self, key: Symbol, value: &Value) {
+        let target = match value {
+            Value::Void => return self.put::<NAMED>(key, key::VOID),
+            Value::Bool(truth) => return self.put::<NAMED>(key, *truth),
+            Value::Int(number) => return self.put::<NAMED>(key, *number),
+            Value::Big(number) => return self.put::<NAMED>(key, format_args!("{number}")),
+            Value::Pointer(pointer) => self.pointer_id(pointer),
+            &Value::Future(number) => {
+                let is_finished = self.vm.threads.records[number as usize].result.is_some();
+                if is_finished && !self.queue.futures.contains(&number) {
+                    self.queue.futures.push(number);
+                    self.enqueue(Value::Future(number));
+                }
+                thread_id(number)
+            }
+            _ => self.enqueue(value.clone()),
+        };
+        self.put::<NAMED>(key, target);
+    }
+
+    fn captures(&mut self, closure: &Closure) {
+        let names = &self.vm.code.functions[closure.function as usize].captures;
+        for ((name, _), place) in names.iter().zip(&closure.captured) {
+            self.entry::<true>(*name, place);
+        }
+    }
+
+    fn start_thread(&mut self, number: u32) {
+        self.out.node(thread_id(number), key::THREAD).age(number.into());
+        match self.vm.threads.records[number as usize].children {
+            0 => {}
+            children => self.put::<false>(key::CHILDREN, children),
+        }
+    }
+
+    fn thread(&mut self, thread: &Thread) {
+        let first = self.frames;
+        let mut frames = thread.callers.iter().chain([&thread.frame]).peekable();
+        while let Some(Frame { closure, base, .. }) = frames.next() {
+            let end = frames.peek().map_or(thread.locals.len(), |callee| callee.base);
+            self.out.node(frame_id(self.frames), key::FRAME);
+            self.frames += 1;
+            self.captures(closure);
+            for local in &thread.locals[*base..end] {
+                self.entry::<true>(local.name, &local.place);
+                local.owed.iter().for_each(|owed| self.entry::<false>(key::OWED, owed));
+            }
+        }
+        self.start_thread(thread.number);
+        let at = self.vm.code.instructions[thread.pc as usize].at;
+        self.put::<false>(key::COLUMN, at.column);
+        (first..self.frames).for_each(|frame| self.put::<false>(key::FRAME, frame_id(frame)));
+        self.put::<false>(key::LINE, at.line);
+        thread.returning.iter().for_each(|value| self.entry::<false>(key::RETURNING, value));
+        for operand in &thread.operands {
+            self.entry::<false>(
+                if operand.owned { key::TEMPORARY } else { key::ALIAS },
+                &operand.value,
+            );
+        }
+    }
+
+    fn node(&mut self, id: NodeId, value: &Value) {
+        match value {
+            Value::Pointer(pointer) => self.pointer(id, pointer),
+            Value::Offset(offset) => {
+                let base = self.pointer_id(&offset.base);
+                self.out.node(id, key::OFFSET).attr(key::BASE, base);
+                offset.path.iter().for_each(|&index| self.put::<false>(key::PATH, index));
+            }
+            Value::Tuple(tuple) => {
+                self.out.node(id, key::TUPLE);
+                tuple.items.iter().for_each(|item| self.entry::<false>(key::ITEM, item));
+            }
+            Value::Closure(closure) => {
+                let at = self.vm.code.functions[closure.function as usize].at;
+                self.out
+                    .node(id, key::CLOSURE)
+                    .attr(key::COLUMN, at.column)
+                    .attr(key::LINE, at.line);
+                self.captures(closure);
+            }
+            Value::Module(module) => {
+                self.out.node(id, key::MODULE);
+                for &index in module.exports.iter() {
+                    self.put::<false>(key::EXPORT, module.members[index as usize].0);
+                }
+                module.members.iter().for_each(|(name, place)| self.entry::<true>(*name, place));
+            }
+            &Value::Future(number) => {
+                self.start_thread(number);
+                let result = &self.vm.threads.records[number as usize].result;
+                result.iter().for_each(|result| self.entry::<false>(key::RESULT, result));
+            }
+            _ => {}
+        }
+    }
+
+    fn pointer(&mut self, id: NodeId, pointer: &Pointer) {
+        self.out.node(id, key::POINTER);
+        match (pointer.address(), self.vm.heap.cell(pointer)) {
+            (None, _) => self.put::<false>(key::ADDRESS, key::NULL),
+            (_, Ok(_)) => self.put::<false>(key::ADDRESS, cell_id(pointer.slot.get())),
+            (Some(birth), Err(_)) => self.put::<false>(key::ADDRESS, birth),
+        }
+        for (flag, word) in [(&pointer.fades, key::LET), (&pointer.keeps, key::VAR)] {
+            if flag.get() {
+                self.put::<false>(key::BOUND, word);
+            }
+        }
+        if let Some(lender) = pointer.living_lender() {
+            let lender = self.pointer_id(&lender);
+            self.put::<false>(key::LENDER, lender);
+        }
+        pointer.path().iter().for_each(|&index| self.put::<false>(key::PATH, index));
+        let share = pointer.share.borrow();
+        let words = match &*share {
+            &Share::Dyadic { parts, shift } => (shift < 63).then(|| (parts, 1 << shift)),
+            Share::Exact(exact) => exact.numer().to_i64().zip(exact.denom().to_i64()),
+        };
+        let mut node = self.out.latest();
+        match words {
+            Some((parts, 1)) => node.attr(key::PERMISSION, parts),
+            Some((parts, per)) => node.attr(key::PER, per).attr(key::PERMISSION, parts),
+            None => node.attr(key::PERMISSION, format_args!("{}", share.to_ratio())),
+        };
+    }
+}

@@ -1,0 +1,184 @@
+//! Bytes to programs. The generator writes text, and tracks what each variable may be used for.
+
+mod definitions;
+mod expressions;
+mod idioms;
+mod shrink;
+mod sort;
+mod statements;
+
+use arbitrary::Unstructured;
+use twinstep_core::{Feature, Features};
+
+use crate::statics::Program;
+use crate::syntax::{self, Mode};
+pub use shrink::shrink;
+use sort::Sort;
+
+/// A set of features, one bit for each entry of [`FEATURES`].
+type Needs = u16;
+
+const ALWAYS: Needs = 0;
+const FUTURES: Needs = 1;
+const MODULES: Needs = 1 << 1;
+const CLOSURES: Needs = 1 << 2;
+const ARRAYS: Needs = 1 << 3;
+const FRACTIONS: Needs = 1 << 4;
+const TYPES: Needs = 1 << 5;
+const BIG: Needs = 1 << 6;
+const ERRORS: Needs = 1 << 7;
+const OPERATORS: Needs = 1 << 8;
+const CORNERS: Needs = 1 << 9;
+
+const FEATURES: [Feature; 10] = [
+    Feature::on("futures", "`spawn` and `wait`, with shared variables and races"),
+    Feature::on("modules", "modules, members and imports"),
+    Feature::on("closures", "lambdas, which capture variables"),
+    Feature::on("arrays", "`[n of e]`"),
+    Feature::on("fractions", "`of`, transfers, `split`, `join`, `upgrade` and `permission`"),
+    Feature::on("types", "annotations, aliases and constants"),
+    Feature::on("big-numbers", "numbers and permissions beyond 64 bits"),
+    Feature::on("errors", "deliberate run-time errors, and results that are not integers"),
+    Feature::on(
+        "operators",
+        "`*`, `or` and `/` at run time, which the author's interpreter gets wrong",
+    ),
+    Feature::on("corners", "the other constructs on which the author's interpreter has known bugs"),
+];
+
+pub fn features() -> Vec<Feature> {
+    FEATURES.to_vec()
+}
+
+/// What a variable's permission is known to allow.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Access {
+    /// It is lent out, moved or out of reach.
+    None,
+    Read,
+    Write,
+}
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    sort: Sort,
+    access: Access,
+    /// Whether `var` bound it, so that it may be moved.
+    owns: bool,
+}
+
+/// A function that returns an integer.
+#[derive(Clone)]
+struct Function {
+    name: String,
+    parameters: Vec<(Mode, Sort)>,
+    /// Whether it recurses on its one argument, which must then be small.
+    counts_down: bool,
+}
+
+struct Generator<'a, 'b> {
+    bytes: &'a mut Unstructured<'b>,
+    enabled: Needs,
+    variables: Vec<Variable>,
+    functions: Vec<Function>,
+    constants: Vec<String>,
+    names: u32,
+    /// The statements and calls that may still be generated.
+    budget: u32,
+    /// The blocks around the current statement.
+    nesting: u32,
+    /// The deliberate errors that may still be generated.
+    mistakes: u32,
+}
+
+pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
+    let bits = FEATURES.iter().enumerate().map(|(bit, f)| Needs::from(features.has(f.name)) << bit);
+    let (variables, functions, constants) = Default::default();
+    let enabled = bits.sum();
+    let mut generator = Generator {
+        bytes,
+        enabled,
+        variables,
+        functions,
+        constants,
+        names: 0,
+        budget: 0,
+        nesting: 0,
+        mistakes: 0,
+    };
+    let text = generator.program();
+    // Printing it first gives every construct the line that a saved case will show.
+    let program = syntax::parse(&text).and_then(|tree| Program::parse(&syntax::print(&tree)));
+    program.unwrap_or_else(|rejection| panic!("generated a bad program: {rejection}\n{text}"))
+}
+
+/// Choices. When the bytes run out, each takes its first and simplest alternative.
+impl Generator<'_, '_> {
+    fn below(&mut self, bound: usize) -> usize {
+        if bound < 2 { 0 } else { usize::from(self.bytes.arbitrary::<u8>().unwrap_or(0)) % bound }
+    }
+
+    fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == odds - 1
+    }
+
+    fn has(&self, needs: Needs) -> bool {
+        self.enabled & needs == needs
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
+        options.get(self.below(options.len())).cloned()
+    }
+
+    /// One of the entries whose features are on, by weight.
+    fn weighted<T: Copy>(&mut self, table: &[(usize, Needs, T)]) -> Option<T> {
+        let enabled = self.enabled;
+        let mut allowed = table.iter().filter(|(_, needs, _)| enabled & needs == *needs);
+        let mut roll = self.below(allowed.clone().map(|entry| entry.0).sum());
+        allowed.find_map(|&(weight, _, entry)| {
+            let is_hit = roll < weight;
+            roll = roll.saturating_sub(weight);
+            is_hit.then_some(entry)
+        })
+    }
+
+    fn name(&mut self, stem: &str) -> String {
+        self.names += 1;
+        format!("{stem}{}", self.names)
+    }
+
+    fn declare(&mut self, name: &str, sort: Sort, mode: Mode) {
+        let access = if mode == Mode::Let { Access::Read } else { Access::Write };
+        self.variables.push(Variable { name: name.into(), sort, access, owns: mode == Mode::Var });
+    }
+
+    fn restrict(&mut self, variable: usize, most: Access) {
+        self.variables[variable].access = self.variables[variable].access.min(most);
+    }
+
+    /// Runs `work`, then drops the variables that it declared and ends the loans that it made.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let saved: Vec<_> = self.variables.iter().map(|variable| variable.access).collect();
+        let result = work(self);
+        self.variables.truncate(saved.len());
+        self.variables
+            .iter_mut()
+            .zip(saved)
+            .for_each(|(variable, access)| variable.access = access);
+        result
+    }
+
+    fn spend(&mut self) -> bool {
+        let affordable = self.budget > 0;
+        self.budget -= u32::from(affordable);
+        affordable
+    }
+
+    /// Whether to make a deliberate error here.
+    fn blunders(&mut self, odds: usize) -> bool {
+        let blunders = self.mistakes > 0 && self.one_in(odds);
+        self.mistakes -= u32::from(blunders);
+        blunders
+    }
+}

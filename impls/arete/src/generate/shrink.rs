@@ -1,0 +1,215 @@
+//! Simpler programs. The harness rejects those that no longer parse or type-check.
+
+use twinstep_core::{Candidates, Symbol};
+
+use crate::statics::Program;
+use crate::syntax::{Kind, Mode, Node, Primitive};
+
+struct Shrinker<'a, 'c> {
+    program: &'a Node,
+    candidates: &'a mut Candidates<'c, Program>,
+    /// The child indices from the root to the node being simplified.
+    path: Vec<usize>,
+}
+
+pub fn shrink(program: &Node, candidates: &mut Candidates<'_, Program>) {
+    let mut shrinker = Shrinker { program, candidates, path: Vec::new() };
+    let passes: [fn(&mut Shrinker, &Node); 5] = [
+        |this, node| this.remove(node),
+        |this, node| this.unwrap(node),
+        |this, node| this.replace(node),
+        |this, node| this.inline(node),
+        |this, node| this.tidy(node),
+    ];
+    passes.into_iter().for_each(|pass| shrinker.visit(program, pass));
+}
+
+fn is_list(node: &Node) -> bool {
+    matches!(node.kind, Kind::Program | Kind::Module(..) | Kind::Block)
+}
+
+fn each_node(node: &mut Node, edit: &mut impl FnMut(&mut Node)) {
+    node.children.iter_mut().for_each(|child| each_node(child, edit));
+    edit(node);
+}
+
+fn mentions(node: &Node, name: Symbol) -> bool {
+    matches!(node.kind, Kind::Variable(found) | Kind::Member(found) if found == name)
+        || node.children.iter().any(|child| mentions(child, name))
+}
+
+fn defined_name(node: &Node) -> Option<Symbol> {
+    match &node.kind {
+        Kind::Bind(bound) | Kind::Global(bound) | Kind::Const(bound) => Some(bound.name),
+        Kind::Function(name) | Kind::Module(name, _) => Some(*name),
+        _ => None,
+    }
+}
+
+/// Gives a block that ends in a binding the statement that it needs.
+fn close_block(node: &mut Node) {
+    if matches!(node.children.last(), Some(Node { kind: Kind::Bind(_), .. })) {
+        node.children.push(Node::new(node.at, Kind::Block, Vec::new()));
+    }
+}
+
+/// The outermost blocks within a node, those of lambdas included.
+fn blocks_within(node: &Node) -> Vec<&Node> {
+    match node.kind {
+        Kind::Block | Kind::Module(..) => vec![node],
+        _ => node.children.iter().flat_map(blocks_within).collect(),
+    }
+}
+
+impl Shrinker<'_, '_> {
+    fn visit(&mut self, node: &Node, pass: fn(&mut Shrinker, &Node)) {
+        pass(self, node);
+        for (index, child) in node.children.iter().enumerate() {
+            if self.candidates.is_done() {
+                return;
+            }
+            self.path.push(index);
+            self.visit(child, pass);
+            self.path.pop();
+        }
+    }
+
+    /// Offers the program with `edit` applied to the current node.
+    fn offer(&mut self, edit: impl FnOnce(&mut Node)) {
+        self.candidates.offer(|| {
+            let mut program = self.program.clone();
+            edit(self.path.iter().fold(&mut program, |node, &index| &mut node.children[index]));
+            each_node(&mut program, &mut close_block);
+            Some(Program::draft(program))
+        });
+    }
+
+    /// Drops a list's tail, a run of its entries, or a name with the statements that use it.
+    fn remove(&mut self, list: &Node) {
+        let length = if is_list(list) { list.children.len() } else { return };
+        for start in 0..length.saturating_sub(1) {
+            self.offer(|list| list.children.truncate(start));
+        }
+        for width in [4, 2, 1] {
+            for start in (0..(length + 1).saturating_sub(width)).rev() {
+                self.offer(|list| drop(list.children.drain(start..start + width)));
+            }
+        }
+        for (index, entry) in list.children.iter().enumerate() {
+            let Some(name) = defined_name(entry) else { continue };
+            self.offer(|list| {
+                list.children.remove(index);
+                each_node(list, &mut |node| {
+                    if matches!(node.kind, Kind::Block) {
+                        node.children.retain(|statement| !mentions(statement, name));
+                    }
+                });
+            });
+        }
+    }
+
+    /// Puts the contents of an inner block in place of its statement, or of the whole list.
+    fn unwrap(&mut self, list: &Node) {
+        for (index, entry) in list.children.iter().enumerate().filter(|_| is_list(list)) {
+            for inner in blocks_within(entry) {
+                if matches!(list.kind, Kind::Block) == matches!(inner.kind, Kind::Block) {
+                    self.offer(|list| list.children.clone_from(&inner.children));
+                    self.offer(|list| {
+                        drop(list.children.splice(index..=index, inner.children.clone()))
+                    });
+                }
+            }
+            if let Kind::Function(_) = entry.kind {
+                // Its body, as the only function.
+                let main = Kind::Function(Symbol::new("main"));
+                self.offer(|list| {
+                    list.children.truncate(index + 1);
+                    list.children[index].kind = main;
+                });
+            }
+        }
+    }
+
+    /// Replaces an expression by a literal or an operand, or a statement by one of its expressions.
+    fn replace(&mut self, node: &Node) {
+        let operands = node.children.iter().filter(|child| child.is_expression());
+        if node.is_statement() && !matches!(node.kind, Kind::Discard) {
+            for operand in operands {
+                self.offer(|node| *node = Node::new(node.at, Kind::Discard, vec![operand.clone()]));
+            }
+        } else if node.is_expression() && !self.is_function_body() {
+            operands.for_each(|operand| self.offer(|node| *node = operand.clone()));
+            let simplest = [0, 1].map(|n| Kind::Integer(n.into()));
+            let others =
+                [Kind::Boolean(true), Kind::Boolean(false), Kind::Primitive(Primitive::Null)];
+            let others = others.into_iter().filter(|_| !node.children.is_empty());
+            for kind in simplest.into_iter().chain(others) {
+                self.offer(|node| *node = Node::new(node.at, kind, Vec::new()));
+            }
+        }
+    }
+
+    fn is_function_body(&self) -> bool {
+        let above = &self.path[..self.path.len().saturating_sub(1)];
+        let parent = above.iter().fold(self.program, |node, &index| &node.children[index]);
+        matches!(parent.kind, Kind::Function(_))
+    }
+
+    /// Replaces a name by its initializer.
+    fn inline(&mut self, list: &Node) {
+        for (index, entry) in list.children.iter().enumerate() {
+            let (Kind::Bind(bound) | Kind::Global(bound) | Kind::Const(bound)) = &entry.kind else {
+                continue;
+            };
+            self.offer(|list| {
+                list.children.remove(index);
+                each_node(list, &mut |node| {
+                    if matches!(node.kind, Kind::Variable(name) if name == bound.name) {
+                        *node = entry.children[0].clone();
+                    }
+                });
+            });
+        }
+    }
+
+    /// Drops elements, arguments, parameters, exports, annotations and `else`.
+    fn tidy(&mut self, node: &Node) {
+        let removable = match &node.kind {
+            Kind::Tuple => 0..node.children.len(),
+            Kind::Call => 1..node.children.len(),
+            Kind::If => 2..node.children.len(),
+            _ => 0..0,
+        };
+        removable.for_each(|index| self.offer(|node| drop(node.children.remove(index))));
+        let mut with = |kind: Kind| self.offer(|node| node.kind = kind);
+        match &node.kind {
+            Kind::Bind(bound) | Kind::Global(bound) if bound.annotation.is_some() => {
+                let mut bare = bound.clone();
+                bare.annotation = None;
+                with(if node.is_statement() { Kind::Bind(bare) } else { Kind::Global(bare) });
+            }
+            Kind::Module(_, names) | Kind::Import(names) => {
+                for index in 0..names.len() {
+                    let fewer = [&names[..index], &names[index + 1..]].concat();
+                    with(
+                        defined_name(node)
+                            .map_or(Kind::Import(fewer.clone()), |m| Kind::Module(m, fewer)),
+                    );
+                }
+            }
+            Kind::Lambda(signature) => {
+                let mut bare = signature.clone();
+                bare.result = None;
+                bare.parameters.iter_mut().for_each(|parameter| parameter.annotation = None);
+                with(Kind::Lambda(bare.clone()));
+                for index in 0..signature.parameters.len() {
+                    let (mut fewer, mut plain) = (bare.clone(), bare.clone());
+                    fewer.parameters.remove(index);
+                    plain.parameters[index].mode = Mode::Let;
+                    [fewer, plain].map(Kind::Lambda).into_iter().for_each(&mut with);
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The sorts of value that the generator builds, and the places within a variable.
+
+use super::{ARRAYS, Access, CORNERS, Generator, TYPES};
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Sort {
+    Int,
+    Bool,
+    /// A pointer that owns its cell.
+    Pointer(Box<Sort>),
+    Tuple(Vec<Sort>),
+    /// So many integers.
+    Array(usize),
+    /// From an integer to an integer.
+    Closure,
+}
+
+/// A variable, or a part of what it owns.
+pub struct Place {
+    pub text: String,
+    pub sort: Sort,
+    pub root: usize,
+    /// Whether it lies behind a pointer, so that borrowing it may empty that pointer.
+    pub is_indirect: bool,
+    pub indices: usize,
+}
+
+impl Sort {
+    fn contains(&self, wanted: &Self) -> bool {
+        self == wanted
+            || match self {
+                Self::Pointer(target) => target.contains(wanted),
+                Self::Tuple(parts) => parts.iter().any(|part| part.contains(wanted)),
+                Self::Array(_) => *wanted == Self::Int,
+                _ => false,
+            }
+    }
+
+    pub fn written(&self) -> String {
+        match self {
+            Self::Int => "int".into(),
+            Self::Bool => "bool".into(),
+            Self::Pointer(target) => format!("{}*", target.written()),
+            Self::Tuple(parts) => {
+                format!("⟨{}⟩", parts.iter().map(Self::written).collect::<Vec<_>>().join(", "))
+            }
+            Self::Array(_) => "[int]".into(),
+            Self::Closure => "(int) -> int".into(),
+        }
+    }
+}
+
+impl Generator<'_, '_> {
+    pub(super) fn sort(&mut self, depth: u32) -> Sort {
+        match self.below(if depth == 0 { 4 } else { 11 }) {
+            3 if self.one_in(2) => Sort::Bool,
+            4..=6 => Sort::Pointer(Box::new(self.sort(depth - 1))),
+            7..=9 => Sort::Tuple((0..=self.below(2)).map(|_| self.sort(depth - 1)).collect()),
+            10 if self.has(ARRAYS) => Sort::Array(1 + self.below(3)),
+            _ => Sort::Int,
+        }
+    }
+
+    /// `: T`, or nothing.
+    pub(super) fn annotation(&mut self, sort: &Sort) -> String {
+        let is_safe = self.has(CORNERS) || matches!(sort, Sort::Int | Sort::Bool);
+        if self.has(TYPES) && is_safe && self.one_in(4) {
+            format!(": {}", sort.written())
+        } else {
+            String::new()
+        }
+    }
+
+    /// A place that allows `access`, of the sort wanted or of any.
+    pub(super) fn place(&mut self, wanted: Option<&Sort>, access: Access) -> Option<Place> {
+        let access = if self.blunders(24) { Access::None } else { access };
+        let fits = |sort: &Sort| wanted.is_none_or(|wanted| sort.contains(wanted));
+        let usable = self.variables.iter().enumerate().rev();
+        let roots: Vec<_> =
+            usable.filter(|(_, v)| v.access >= access && fits(&v.sort)).map(|(at, _)| at).collect();
+        let root = self.pick(&roots)?;
+        let (text, sort) = (self.variables[root].name.clone(), self.variables[root].sort.clone());
+        let mut place = Place { text, sort, root, is_indirect: false, indices: 0 };
+        while wanted.map_or_else(|| self.one_in(2), |wanted| *wanted != place.sort) {
+            let (index, sort) = match place.sort.clone() {
+                Sort::Pointer(target) => (None, *target),
+                Sort::Array(length) => (Some(self.below(length)), Sort::Int),
+                Sort::Tuple(parts) => {
+                    let indices: Vec<_> = (0..parts.len()).filter(|&at| fits(&parts[at])).collect();
+                    let index = self.pick(&indices)?;
+                    (Some(index), parts[index].clone())
+                }
+                _ => break,
+            };
+            place.text = match index {
+                Some(index) => format!("{}[{index}]", place.text),
+                None => format!("(*{})", place.text),
+            };
+            place.sort = sort;
+            place.is_indirect |= index.is_none();
+            place.indices += usize::from(index.is_some());
+        }
+        (self.has(CORNERS) || !place.is_indirect || place.indices < 2).then_some(place)
+    }
+
+    /// A place to bind a variable to, which is lent out until the current scope ends.
+    pub(super) fn loan(&mut self, wanted: Option<&Sort>, access: Access) -> Option<Place> {
+        let place = self.place(wanted, access).filter(|p| p.indices == 0 || self.has(CORNERS))?;
+        let is_shared = access == Access::Read && !place.is_indirect;
+        self.restrict(place.root, if is_shared { Access::Read } else { Access::None });
+        Some(place)
+    }
+}

@@ -1,0 +1,59 @@
+//! Arete as a language of the harness.
+
+use arbitrary::Unstructured;
+use twinstep_core::{
+    Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side,
+};
+
+use crate::statics::Program;
+use crate::{errata, fast, faults, generate, invariants, naive, observe, syntax};
+
+/// `arete`: Jeremy Siek's language of dynamically tracked fractional permissions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Arete;
+
+impl Language for Arete {
+    type Program = Program;
+
+    fn info(&self) -> Info {
+        let mut info = Info::new("arete", "rte");
+        info.source = "jsiek/arete, README.md at db10b26";
+        info.rules = observe::rule::all();
+        info.features = generate::features();
+        info.errata = errata::AsWritten::table();
+        info.faults = faults::Bug::table();
+        info
+    }
+
+    fn parse(&self, text: &str) -> Result<Program, Rejection> {
+        Program::parse(text)
+    }
+
+    fn print(&self, program: &Program) -> String {
+        syntax::print(&program.written)
+    }
+
+    fn size(&self, program: &Program) -> usize {
+        program.written.size()
+    }
+
+    fn generate(&self, bytes: &mut Unstructured<'_>, features: &Features) -> Program {
+        generate::generate(bytes, features)
+    }
+
+    fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
+        generate::shrink(&program.written, candidates);
+    }
+
+    fn implementation(&self, side: &Side) -> Result<Option<Boxed<Program>>, Error> {
+        Ok(match side.name.as_str() {
+            "naive" => Some(Box::new(naive::Naive(side.switches()))),
+            "fast" => Some(Box::new(fast::Fast::new(side.switches()))),
+            _ => None,
+        })
+    }
+
+    fn invariants(&self, _side: &Side) -> Option<Box<dyn Invariants<Program>>> {
+        Some(Box::new(invariants::Checker::default()))
+    }
+}

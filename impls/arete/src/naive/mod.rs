@@ -1,0 +1,284 @@
+//! The specification's machine: threads, frames, node runners and copied environments.
+
+mod definitions;
+mod expressions;
+mod memory;
+mod primitives;
+mod schedule;
+mod snapshot;
+mod statements;
+mod value;
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use twinstep_core::{
+    Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Urgency,
+};
+
+use crate::errata::AsWritten;
+use crate::statics::Program;
+use crate::syntax::{Kind, Node, Parameter, Position};
+use memory::Memory;
+use value::{Environment, Fallible, Members, Outcome, Value};
+
+/// The repaired rules, but for the errata that are switched on.
+pub struct Naive(pub Switches<AsWritten>);
+
+struct State<'p> {
+    program: &'p Program,
+    memory: Memory<'p>,
+    /// Every thread, by birth. The main thread is the first.
+    threads: Vec<Thread<'p>>,
+    running: BTreeSet<usize>,
+    current_thread: usize,
+    ending: Option<Ending>,
+}
+
+struct Thread<'p> {
+    stack: Vec<Frame<'p>>,
+    return_value: Option<Value<'p>>,
+    parent: Option<usize>,
+    /// The threads spawned by this one that are running, or have a descendant that is.
+    num_children: usize,
+    /// Whether it has found that it must wait.
+    blocked: bool,
+}
+
+struct Frame<'p> {
+    todo: Vec<Runner<'p>>,
+}
+
+struct Runner<'p> {
+    ast: Task<'p>,
+    state: usize,
+    results: Vec<Outcome<'p>>,
+    context: Context,
+    return_value: Option<Value<'p>>,
+    returns_address: bool,
+    env: Rc<Environment<'p>>,
+    body_env: Rc<Environment<'p>>,
+    /// The variables that this runner has put in `body_env`, in order.
+    bound: Members<'p>,
+}
+
+#[derive(Clone, Copy)]
+enum Task<'p> {
+    Node(&'p Node),
+    Statements(&'p [Node]),
+    /// A binding statement, and the statements that follow it.
+    Binding(&'p Node, &'p Parameter, &'p [Node]),
+    /// A spawned thread's `spawn`.
+    Spawned(&'p Node),
+    /// An initializer with no percentage, where the prose takes 50%.
+    Halved(&'p Node),
+}
+
+#[derive(Clone, Copy)]
+struct Context {
+    address: bool,
+    duplicate: bool,
+}
+
+impl Context {
+    const VALUE: Self = Self { address: false, duplicate: true };
+    const ADDRESS: Self = Self { address: true, duplicate: true };
+    const VALUE_ITSELF: Self = Self { address: false, duplicate: false };
+}
+
+impl<'p> Runner<'p> {
+    fn new(
+        ast: Task<'p>,
+        env: Rc<Environment<'p>>,
+        context: Context,
+        returns_address: bool,
+    ) -> Self {
+        let (results, bound, body_env) = (Vec::new(), Vec::new(), env.clone());
+        Self {
+            ast,
+            state: 0,
+            results,
+            context,
+            return_value: None,
+            returns_address,
+            env,
+            body_env,
+            bound,
+        }
+    }
+}
+
+impl<'p> Thread<'p> {
+    fn new(runner: Runner<'p>, parent: Option<usize>) -> Self {
+        let stack = vec![Frame { todo: vec![runner] }];
+        Self { stack, return_value: None, parent, num_children: 0, blocked: false }
+    }
+
+    fn runner(&self) -> &Runner<'p> {
+        self.stack.last().and_then(|frame| frame.todo.last()).expect("the thread is running")
+    }
+}
+
+impl Implementation<Program> for Naive {
+    fn start<'a>(&'a mut self, program: &'a Program, limits: Limits) -> Box<dyn Machine + 'a> {
+        let runner = Runner::new(Task::Node(&program.folded), Rc::default(), Context::VALUE, false);
+        Box::new(State {
+            program,
+            memory: Memory::new(self.0, limits),
+            threads: vec![Thread::new(runner, None)],
+            running: BTreeSet::from([0]),
+            current_thread: 0,
+            ending: None,
+        })
+    }
+}
+
+impl Machine for State<'_> {
+    fn moves(&self, moves: &mut Vec<Move>) {
+        let may_move =
+            |&&thread: &&usize| !(self.threads[thread].blocked && self.must_wait(thread));
+        if self.ending.is_none() {
+            let threads = self.running.iter().filter(may_move);
+            moves.extend(threads.map(|&thread| Move::new(thread as u32, Urgency::Normal, 0, 0)));
+        }
+    }
+
+    fn step(&mut self, chosen: Move) -> Step {
+        self.current_thread = chosen.actor as usize;
+        let (rule, at) = self.next_rule(self.current_thread);
+        let depth = self.thread().stack.len() as u32 - 1;
+        self.thread().blocked = self.must_wait(self.current_thread);
+        if self.thread().blocked {
+            return Step::new(crate::observe::rule::BLOCK, at.line).at_depth(depth);
+        }
+        match self.step_runner() {
+            Ok(()) => self.schedule_children(),
+            Err(halt) => self.ending = Some(halt.ending(at.line, self.memory.limits)),
+        }
+        Step::new(rule, at.line).at_depth(depth)
+    }
+
+    fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot::describe(self, snapshot);
+    }
+
+    fn ending(&self) -> Ending {
+        let deadlock = || twinstep_core::Outcome::error(twinstep_core::Outcome::DEADLOCK, 0);
+        self.ending.clone().unwrap_or_else(|| Ending::Done(deadlock()))
+    }
+}
+
+/// The machine operations.
+impl<'p> State<'p> {
+    fn thread(&mut self) -> &mut Thread<'p> {
+        &mut self.threads[self.current_thread]
+    }
+
+    fn todo(&mut self) -> &mut Vec<Runner<'p>> {
+        &mut self.thread().stack.last_mut().expect("the thread is running").todo
+    }
+
+    fn runner(&mut self) -> &mut Runner<'p> {
+        self.todo().last_mut().expect("a frame has a runner")
+    }
+
+    fn main_position(&self) -> Position {
+        self.program.entry.as_ref().map(|call| call.at).unwrap_or_default()
+    }
+
+    fn step_runner(&mut self) -> Fallible {
+        let runner = self.runner();
+        let (state, results) = (runner.state, runner.results.clone());
+        runner.state += 1;
+        match runner.ast {
+            Task::Binding(_, parameter, rest) if state == 1 => {
+                self.bind(parameter, &results[0], Task::Statements(rest))
+            }
+            Task::Binding(_, parameter, _) => {
+                self.release(parameter, &results[0])?;
+                self.finish_statement()
+            }
+            Task::Spawned(_) => {
+                self.finish_thread(results[0].value.clone());
+                Ok(())
+            }
+            Task::Halved(_) => {
+                let half = self.memory.duplicate(&results[0].value, &value::half())?;
+                self.finish_expression(value::temporary(half))
+            }
+            Task::Node(node) if node.is_expression() => self.step_expression(node, state, &results),
+            Task::Node(node) if node.is_statement() => self.step_statement(node, &results),
+            Task::Node(node) => self.step_definition(node, state, &results),
+            Task::Statements(_) => unreachable!("a sequence only schedules"),
+        }
+    }
+
+    fn schedule(&mut self, ast: Task<'p>, context: Context) {
+        let ast = match ast {
+            Task::Node(Node { kind: Kind::Block, children, .. }) => Task::Statements(children),
+            _ => ast,
+        };
+        let current = self.runner();
+        let runner = Runner::new(ast, current.body_env.clone(), context, current.returns_address);
+        self.todo().push(runner);
+    }
+
+    fn kill_temporaries(&mut self) -> Fallible {
+        let results = std::mem::take(&mut self.runner().results);
+        let mut temporaries = results.iter().filter(|result| result.temporary);
+        temporaries.try_for_each(|result| self.memory.kill(&result.value))
+    }
+
+    fn finish_expression(&mut self, result: Outcome<'p>) -> Fallible {
+        self.kill_temporaries()?;
+        self.todo().pop();
+        self.runner().results.push(result);
+        Ok(())
+    }
+
+    fn finish_statement(&mut self) -> Fallible {
+        self.kill_temporaries()?;
+        self.pop_statement();
+        Ok(())
+    }
+
+    fn pop_statement(&mut self) {
+        let val = self.runner().return_value.take();
+        self.todo().pop();
+        if self.todo().is_empty() {
+            self.thread().stack.pop();
+        }
+        self.runner().return_value = val;
+    }
+
+    fn finish_thread(&mut self, value: Value<'p>) {
+        self.running.remove(&self.current_thread);
+        self.thread().stack.clear();
+        self.thread().return_value = Some(value);
+        let mut thread = self.current_thread;
+        while let Some(parent) = self.threads[thread].parent.filter(|_| self.is_complete(thread)) {
+            self.threads[parent].num_children -= 1;
+            thread = parent;
+        }
+    }
+
+    fn is_complete(&self, thread: usize) -> bool {
+        self.threads[thread].return_value.is_some() && self.threads[thread].num_children == 0
+    }
+
+    /// Whether the thread's next step needs another thread to finish first.
+    fn must_wait(&self, thread: usize) -> bool {
+        let runner = self.threads[thread].runner();
+        match (runner.ast, runner.results.first().map(|result| &result.value)) {
+            (Task::Node(Node { kind: Kind::Program, .. }), _) => self.running.len() > 1,
+            (Task::Node(Node { kind: Kind::Wait, .. }), Some(&Value::Future(awaited))) => {
+                if self.memory.repairs(AsWritten::WaitDescendants) {
+                    !self.is_complete(awaited)
+                } else {
+                    self.running.contains(&awaited)
+                }
+            }
+            _ => false,
+        }
+    }
+}

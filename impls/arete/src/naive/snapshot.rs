@@ -1,0 +1,248 @@
+//! The state as a graph.
+
+use std::rc::Rc;
+
+use num_traits::{One, ToPrimitive};
+use rustc_hash::FxHashSet;
+use twinstep_core::snapshot::IntoValue;
+use twinstep_core::{NodeId, Snapshot, Symbol};
+
+use super::value::*;
+use super::{Runner, State, Task};
+use crate::observe::key;
+use crate::syntax::{Kind, Mode, Node, Parameter};
+
+const CELLS: u8 = 0;
+const POINTERS: u8 = 1;
+const THREADS: u8 = 2;
+const OTHERS: u8 = 3;
+
+/// A node that has been pointed to, and is yet to be written.
+enum Pending<'a, 'p> {
+    Value(&'a Value<'p>),
+    Pointer(Pointer),
+    Thread(usize),
+}
+
+#[derive(Clone, Copy)]
+enum Key {
+    Attribute(Symbol),
+    Variable(Symbol),
+}
+
+struct Describer<'a, 'p> {
+    state: &'a State<'p>,
+    out: &'a mut Snapshot,
+    seen: FxHashSet<NodeId>,
+    pending: Vec<(NodeId, Pending<'a, 'p>)>,
+    others: u64,
+}
+
+pub(super) fn describe(state: &State<'_>, out: &mut Snapshot) {
+    if state.ending.is_some() {
+        out.root().attr(key::ENDED, true);
+        return;
+    }
+    let seen = FxHashSet::with_capacity_and_hasher(56, Default::default());
+    let mut this = Describer { state, out, seen, pending: Vec::with_capacity(40), others: 0 };
+    this.out.root();
+    if state.memory.overdrawn {
+        this.out.latest().attr(key::OVERDRAWN, true);
+    }
+    for &thread in &state.running {
+        let id = this.thread_id(thread);
+        this.out.latest().attr(key::THREAD, id);
+    }
+    for (&address, value) in &state.memory.cells {
+        this.out.node(NodeId::new(CELLS, address), key::CELL).age(address);
+        this.value(Key::Attribute(key::VALUE), value);
+    }
+    while let Some((id, pending)) = this.pending.pop() {
+        match pending {
+            Pending::Value(value) => this.compound(id, value),
+            Pending::Pointer(pointer) => this.pointer(id, &pointer),
+            Pending::Thread(thread) => this.thread(id, thread),
+        }
+    }
+}
+
+/// Whether this is a call whose body has started.
+fn has_called(runner: &Runner<'_>) -> bool {
+    matches!(runner.ast, Task::Node(Node { kind: Kind::Call, children, .. })
+        if runner.state == children.len() + 2)
+}
+
+/// The parameters that a runner has bound, and the index of the first one's argument.
+fn bound_parameters<'p>(runner: &Runner<'p>) -> (&'p [Parameter], usize) {
+    match (runner.ast, runner.results.first().map(|result| &result.value)) {
+        (Task::Binding(_, parameter, _), _) if runner.state > 1 => {
+            (std::slice::from_ref(parameter), 0)
+        }
+        (Task::Node(Node { kind: Kind::BindIn(parameter), .. }), _) if runner.state > 1 => {
+            (std::slice::from_ref(parameter), 0)
+        }
+        (_, Some(Value::Closure(callee))) if has_called(runner) => {
+            (&callee.signature.parameters, 1)
+        }
+        _ => (&[], 0),
+    }
+}
+
+impl<'a, 'p> Describer<'a, 'p> {
+    fn fresh_id(&mut self) -> NodeId {
+        self.others += 1;
+        NodeId::new(OTHERS, self.others)
+    }
+
+    fn thread_id(&mut self, thread: usize) -> NodeId {
+        let id = NodeId::new(THREADS, thread as u64);
+        if self.seen.insert(id) {
+            self.pending.push((id, Pending::Thread(thread)));
+        }
+        id
+    }
+
+    fn pointer_id(&mut self, pointer: &Pointer) -> NodeId {
+        let id = NodeId::new(POINTERS, Rc::as_ptr(pointer) as u64 >> 3 & ((1 << 53) - 1));
+        if self.seen.insert(id) {
+            self.pending.push((id, Pending::Pointer(pointer.clone())));
+        }
+        id
+    }
+
+    fn put(&mut self, key: Key, value: impl IntoValue) {
+        match key {
+            Key::Attribute(key) => self.out.latest().attr(key, value),
+            Key::Variable(name) => self.out.latest().slot(name, value),
+        };
+    }
+
+    fn value(&mut self, key: Key, value: &'a Value<'p>) {
+        let id = match value {
+            Value::Void => return self.put(key, key::VOID),
+            Value::Boolean(truth) => return self.put(key, *truth),
+            Value::Number(number) => {
+                return match number.numer().to_i64().filter(|_| number.is_integer()) {
+                    Some(small) => self.put(key, small),
+                    None => self.put(key, format_args!("{number}")),
+                };
+            }
+            Value::Pointer(pointer) => self.pointer_id(pointer),
+            Value::Future(thread) => self.thread_id(*thread),
+            _ => {
+                let id = self.fresh_id();
+                self.pending.push((id, Pending::Value(value)));
+                id
+            }
+        };
+        self.put(key, id);
+    }
+
+    fn variables(&mut self, members: &'a Members<'p>) {
+        members.iter().for_each(|(name, ptr)| self.value(Key::Variable(*name), ptr));
+    }
+
+    fn compound(&mut self, id: NodeId, value: &'a Value<'p>) {
+        match value {
+            Value::Tuple(elements) => {
+                self.out.node(id, key::TUPLE);
+                elements.0.iter().for_each(|item| self.value(Key::Attribute(key::ITEM), item));
+            }
+            Value::Offset(base, offsets) => {
+                let base = self.pointer_id(base);
+                self.out.node(id, key::OFFSET).attr(key::BASE, base);
+                offsets.iter().for_each(|offset| self.put(Key::Attribute(key::PATH), *offset));
+            }
+            Value::Closure(closure) => {
+                let at = closure.lambda.at;
+                self.out
+                    .node(id, key::CLOSURE)
+                    .attr(key::COLUMN, at.column)
+                    .attr(key::LINE, at.line);
+                self.variables(&closure.env);
+            }
+            Value::Module(module) => {
+                self.out.node(id, key::MODULE);
+                module
+                    .exports
+                    .iter()
+                    .for_each(|(name, _)| self.put(Key::Attribute(key::EXPORT), *name));
+                self.variables(&module.members);
+            }
+            _ => {}
+        }
+    }
+
+    fn pointer(&mut self, id: NodeId, pointer: &Pointer) {
+        let lender = living_lender(pointer).map(|lender| self.pointer_id(&lender));
+        let (fields, mut node) = (pointer.borrow(), self.out.node(id, key::POINTER));
+        match fields.address {
+            None => node.attr(key::ADDRESS, key::NULL),
+            Some(address) if self.state.memory.cells.contains_key(&address) => {
+                node.attr(key::ADDRESS, NodeId::new(CELLS, address))
+            }
+            Some(freed) => node.attr(key::ADDRESS, freed),
+        };
+        if fields.kill_when_zero {
+            node.attr(key::BOUND, key::LET);
+        }
+        if fields.no_give_back {
+            node.attr(key::BOUND, key::VAR);
+        }
+        if let Some(lender) = lender {
+            node.attr(key::LENDER, lender);
+        }
+        for index in &fields.path {
+            node.attr(key::PATH, *index);
+        }
+        let permission = &fields.permission;
+        match (permission.numer().to_i64(), permission.denom().to_i64()) {
+            (Some(parts), _) if permission.denom().is_one() => node.attr(key::PERMISSION, parts),
+            (Some(parts), Some(per)) => node.attr(key::PER, per).attr(key::PERMISSION, parts),
+            _ => node.attr(key::PERMISSION, format_args!("{permission}")),
+        };
+    }
+
+    fn thread(&mut self, id: NodeId, number: usize) {
+        let thread = &self.state.threads[number];
+        let runners = || thread.stack.iter().flat_map(|frame| &frame.todo);
+        // A call keeps its frame here until its parameters are released.
+        let mut frames = Vec::new();
+        for runner in runners() {
+            if frames.is_empty() || has_called(runner) {
+                frames.push(self.fresh_id());
+                self.out.node(frames[frames.len() - 1], key::FRAME);
+            }
+            let (parameters, first) = bound_parameters(runner);
+            for (parameter, argument) in parameters.iter().zip(&runner.results[first..]) {
+                if parameter.mode == Mode::Inout {
+                    self.value(Key::Attribute(key::OWED), &argument.value);
+                }
+            }
+            self.variables(&runner.bound);
+        }
+        self.out.node(id, key::THREAD).age(number as u64);
+        if thread.num_children > 0 {
+            self.out.latest().attr(key::CHILDREN, thread.num_children);
+        }
+        if let Some(result) = &thread.return_value {
+            return self.value(Key::Attribute(key::RESULT), result);
+        }
+        let at = self.state.next_rule(number).1;
+        self.out.latest().attr(key::COLUMN, at.column);
+        frames.into_iter().for_each(|frame| self.put(Key::Attribute(key::FRAME), frame));
+        self.out.latest().attr(key::LINE, at.line);
+        for runner in runners() {
+            if let Some(returning) = &runner.return_value {
+                self.value(Key::Attribute(key::RETURNING), returning);
+            }
+            let (parameters, first) = bound_parameters(runner);
+            for result in
+                runner.results[..first].iter().chain(&runner.results[first + parameters.len()..])
+            {
+                let key = if result.temporary { key::TEMPORARY } else { key::ALIAS };
+                self.value(Key::Attribute(key), &result.value);
+            }
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Results and values.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::rc::Rc;
+
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive};
+use twinstep_core::Symbol;
+
+use crate::observe::Halt;
+use crate::syntax::{Node, Signature};
+
+pub type Fallible<T = ()> = Result<T, Halt>;
+pub type Address = u64;
+/// Maps each variable to a pointer or a pointer offset.
+pub type Environment<'p> = BTreeMap<Symbol, Value<'p>>;
+/// An environment whose order counts.
+pub type Members<'p> = Vec<(Symbol, Value<'p>)>;
+
+#[derive(Clone)]
+pub enum Value<'p> {
+    Void,
+    Number(BigRational),
+    Boolean(bool),
+    Tuple(Rc<Elements<'p>>),
+    Pointer(Pointer),
+    /// A pointer, and the offsets that extend its path.
+    Offset(Pointer, Vec<i64>),
+    Closure(Rc<Closure<'p>>),
+    /// The number of its thread.
+    Future(usize),
+    Module(Rc<Module<'p>>),
+}
+
+/// The result of an expression.
+#[derive(Clone)]
+pub struct Outcome<'p> {
+    pub value: Value<'p>,
+    pub temporary: bool,
+}
+
+pub struct Elements<'p>(pub Vec<Value<'p>>);
+
+pub struct Closure<'p> {
+    pub lambda: &'p Node,
+    pub signature: &'p Signature,
+    pub env: Members<'p>,
+}
+
+pub struct Module<'p> {
+    pub exports: Members<'p>,
+    pub members: Members<'p>,
+}
+
+/// A pointer is a shared, mutable object.
+pub type Pointer = Rc<RefCell<PointerFields>>;
+
+pub struct PointerFields {
+    pub address: Option<Address>,
+    pub path: Vec<i64>,
+    pub permission: BigRational,
+    pub lender: Option<Pointer>,
+    pub kill_when_zero: bool,
+    pub no_give_back: bool,
+}
+
+pub fn pointer(
+    address: Option<Address>,
+    path: Vec<i64>,
+    permission: BigRational,
+    lender: Option<Pointer>,
+) -> Pointer {
+    let (kill_when_zero, no_give_back) = (false, false);
+    let fields = PointerFields { address, path, permission, lender, kill_when_zero, no_give_back };
+    Rc::new(RefCell::new(fields))
+}
+
+pub fn null() -> Pointer {
+    pointer(None, Vec::new(), all(), None)
+}
+
+pub fn all() -> BigRational {
+    BigRational::one()
+}
+
+pub fn half() -> BigRational {
+    BigRational::new_raw(1.into(), 2.into())
+}
+
+pub fn bits(number: &BigRational) -> u64 {
+    number.numer().bits().max(number.denom().bits())
+}
+
+pub fn is_live(pointer: &Pointer) -> bool {
+    pointer.borrow().address.is_some()
+}
+
+pub fn living_lender(pointer: &Pointer) -> Option<Pointer> {
+    std::iter::successors(pointer.borrow().lender.clone(), |next| next.borrow().lender.clone())
+        .find(is_live)
+}
+
+pub fn temporary(value: Value<'_>) -> Outcome<'_> {
+    Outcome { value, temporary: true }
+}
+
+pub fn lookup<'a, 'p>(members: &'a Members<'p>, name: Symbol) -> Fallible<&'a Value<'p>> {
+    members.iter().find(|(known, _)| *known == name).map(|(_, value)| value).ok_or(Halt::Undefined)
+}
+
+impl<'p> Value<'p> {
+    pub fn tuple(elements: Vec<Self>) -> Self {
+        Self::Tuple(Rc::new(Elements(elements)))
+    }
+
+    pub fn as_number(&self) -> Fallible<&BigRational> {
+        if let Self::Number(number) = self { Ok(number) } else { Err(Halt::BadOperand) }
+    }
+
+    /// An index or a size: truncated towards zero, and clamped to 64 bits.
+    pub fn as_integer(&self) -> Fallible<i64> {
+        let whole = self.as_number()?.to_integer();
+        Ok(whole.to_i64().unwrap_or(if whole.is_negative() { i64::MIN } else { i64::MAX }))
+    }
+
+    pub fn as_boolean(&self) -> Fallible<bool> {
+        if let Self::Boolean(truth) = self { Ok(*truth) } else { Err(Halt::BadOperand) }
+    }
+
+    pub fn as_tuple(&self) -> Fallible<&[Self]> {
+        if let Self::Tuple(elements) = self { Ok(&elements.0) } else { Err(Halt::BadOperand) }
+    }
+
+    pub fn as_closure(&self) -> Fallible<&Closure<'p>> {
+        if let Self::Closure(closure) = self { Ok(closure) } else { Err(Halt::BadOperand) }
+    }
+
+    pub fn as_module(&self) -> Fallible<&Module<'p>> {
+        if let Self::Module(module) = self { Ok(module) } else { Err(Halt::BadOperand) }
+    }
+
+    /// A pointer proper, not an offset.
+    pub fn as_pointer(&self) -> Fallible<&Pointer> {
+        if let Self::Pointer(pointer) = self { Ok(pointer) } else { Err(Halt::BadOperand) }
+    }
+
+    /// A pointer, or the pointer under an offset.
+    pub fn base(&self) -> Fallible<&Pointer> {
+        if let Self::Offset(base, _) = self { Ok(base) } else { self.as_pointer() }
+    }
+
+    pub fn permission(&self) -> Fallible<BigRational> {
+        Ok(self.base()?.borrow().permission.clone())
+    }
+
+    pub fn offsets(&self) -> &[i64] {
+        if let Self::Offset(_, offsets) = self { offsets } else { &[] }
+    }
+
+    pub fn path(&self) -> Fallible<Vec<i64>> {
+        Ok([&self.base()?.borrow().path, self.offsets()].concat())
+    }
+
+    pub fn element(&self, index: i64) -> Fallible<&Self> {
+        let elements = self.as_tuple()?;
+        usize::try_from(index).ok().and_then(|index| elements.get(index)).ok_or(Halt::BadIndex)
+    }
+
+    /// What it counts for against the heap limit.
+    pub fn weight(&self) -> u64 {
+        match self {
+            Self::Tuple(elements) => {
+                1 + crate::with_stack(|| elements.0.iter().map(Self::weight).sum::<u64>())
+            }
+            _ => 1,
+        }
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Void => f.write_str("void"),
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Boolean(truth) => write!(f, "{truth}"),
+            Self::Tuple(elements) => {
+                f.write_str("⟨")?;
+                for (index, element) in elements.0.iter().enumerate() {
+                    let comma = if index > 0 { ", " } else { "" };
+                    crate::with_stack(|| write!(f, "{comma}{element}"))?;
+                }
+                f.write_str("⟩")
+            }
+            Self::Pointer(base) | Self::Offset(base, _) => {
+                f.write_str(if is_live(base) { "pointer" } else { "null" })
+            }
+            Self::Closure(_) => f.write_str("closure"),
+            Self::Future(_) => f.write_str("future"),
+            Self::Module(_) => f.write_str("module"),
+        }
+    }
+}
+
+// Tuples and chains of lenders can be far deeper than the stack.
+impl Drop for Elements<'_> {
+    fn drop(&mut self) {
+        crate::with_stack(|| self.0.clear());
+    }
+}
+
+impl Drop for PointerFields {
+    fn drop(&mut self) {
+        crate::with_stack(|| self.lender = None);
+    }
+}

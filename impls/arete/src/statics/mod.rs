@@ -1,0 +1,40 @@
+//! The phases before a run: constant evaluation and the gradual type check.
+
+mod check;
+mod constants;
+mod types;
+
+use twinstep_core::{Rejection, Symbol};
+
+use crate::syntax::{self, Kind, Node};
+
+/// An Arete program.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// The tree as written.
+    pub(crate) written: Node,
+    /// The tree that runs, in which constants are replaced by their values.
+    pub(crate) folded: Node,
+    /// The call `main()`, placed at the definition of `main`, if there is one.
+    pub(crate) entry: Option<Node>,
+}
+
+impl Program {
+    pub(crate) fn parse(text: &str) -> Result<Self, Rejection> {
+        const MAIN: Symbol = Symbol::short("main");
+        let written = syntax::parse(text)?;
+        let folded = constants::evaluate(&written)?;
+        check::check(&folded)?;
+        let main = folded.children.iter().rfind(|node| matches!(node.kind, Kind::Function(MAIN)));
+        let entry = main.map(|main| {
+            let callee = Node::new(main.at, Kind::Variable(MAIN), Vec::new());
+            Node::new(main.at, Kind::Call, vec![callee])
+        });
+        Ok(Self { written, folded, entry })
+    }
+
+    /// A program that is only to be printed. If it is run, it does nothing and lacks `main`.
+    pub(crate) fn draft(written: Node) -> Self {
+        Self { folded: Node::new(written.at, Kind::Program, Vec::new()), written, entry: None }
+    }
+}

@@ -1,0 +1,111 @@
+//! The generator, the corpus, the errata and the faults.
+
+use std::collections::BTreeMap;
+
+use twinstep_arete::Arete;
+use twinstep_core::{Ending, Features, Language, Limits};
+
+use crate::{all_features, generated, twins};
+
+/// How many of the generated programs end in each way, on `fast`.
+fn endings(programs: u64, features: &Features) -> BTreeMap<String, u64> {
+    let (twins, mut counts) = (twins(), BTreeMap::new());
+    for seed in 0..programs {
+        let kind = match twins.run("fast", &generated(seed, features), Limits::CAMPAIGN).0 {
+            Ending::Done(outcome) => outcome.error.unwrap_or("value".into()),
+            Ending::Limit(_) => "limit".into(),
+            other => panic!("seed {seed}: {other:?}"),
+        };
+        *counts.entry(kind).or_default() += 1;
+    }
+    counts
+}
+
+#[test]
+fn the_machines_agree_on_every_rule() {
+    assert_eq!(twins().assert_agree(1_000).unfired, [""; 0]);
+}
+
+#[test]
+fn most_programs_end_in_a_value_and_the_rest_in_every_error() {
+    let counts = endings(6_000, &all_features());
+    assert!(counts["value"] > 3_000 && counts.get("limit").is_none_or(|n| *n < 120), "{counts:?}");
+    let kinds = "undefined bad-operand bad-index division-by-zero assertion no-read-permission \
+        no-write-permission bad-address bind-needs-full-permission inout-not-restored \
+        transfer-mismatch leak deadlock";
+    assert!(kinds.split(' ').all(|kind| counts.contains_key(kind)), "{counts:?}");
+}
+
+#[test]
+fn without_errors_nearly_every_program_ends_in_a_value() {
+    let counts = endings(1_000, &all_features().set("errors", false));
+    assert!(counts["value"] > 900, "{counts:?}");
+}
+
+#[test]
+fn a_feature_that_is_left_out_does_not_appear() {
+    let marks = [
+        ("futures", "spawn"),
+        ("modules", "module"),
+        ("closures", "fun ("),
+        ("fractions", "<- "),
+        ("types", "const"),
+        ("operators", " * "),
+        ("operators", " or "),
+        ("big-numbers", "92233720368"),
+    ];
+    for (feature, mark) in marks {
+        let appears = |on| {
+            let features = all_features().set(feature, on);
+            (0..400).map(|seed| generated(seed, &features)).find(|text| text.contains(mark))
+        };
+        assert!(appears(true).is_some(), "{feature}");
+        assert_eq!(appears(false), None, "{feature}");
+    }
+    let bare = endings(300, &Features::default());
+    assert!(bare["value"] > 280, "{bare:?}");
+}
+
+#[test]
+fn the_corpus_passes_and_fires_every_rule() {
+    let corpus = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/arete");
+    assert_eq!(twins().assert_corpus(corpus), [""; 0]);
+}
+
+#[test]
+fn every_erratum_shows_its_symptom() {
+    assert_eq!(twins().assert_errata(), Arete.info().errata.len());
+}
+
+#[test]
+fn no_erratum_makes_naive_crash() {
+    let twins = twins();
+    for (erratum, first) in Arete.info().errata.iter().zip((0..).step_by(40)) {
+        for text in (first..first + 40).map(|seed| generated(seed, &all_features())) {
+            let ending = twins.run(&format!("naive+{}", erratum.name), &text, Limits::CAMPAIGN).0;
+            assert!(!matches!(ending, Ending::Crash(_)), "{}: {ending:?}\n{text}", erratum.name);
+        }
+    }
+}
+
+#[test]
+fn ordinary_faults_are_found_and_shrunk() {
+    for fault in ["mul-left-twice", "return-in-while", "write-keeps-old", "spawn-borrows"] {
+        let found = twins().right(&format!("fast+{fault}")).find(3_000).expect(fault);
+        assert!(found.size <= 6, "{fault}:\n{}", found.case);
+    }
+}
+
+#[test]
+fn exploring_a_race_finds_each_outcome() {
+    let race = "fun main() {
+        var n = 1;
+        let seen = spawn n + n;
+        n = 5;
+        return wait seen;
+    }";
+    let mut outcomes: Vec<_> =
+        twins().explore(race, 10_000).iter().map(|(outcome, _)| outcome.to_string()).collect();
+    outcomes.sort();
+    assert_eq!(outcomes, ["value 10", "value 2", "value 6"]);
+}

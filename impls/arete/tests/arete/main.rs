@@ -1,0 +1,31 @@
+//! Arete's tests, in one binary.
+
+mod campaigns;
+mod limits;
+mod statics;
+mod suite;
+mod syntax;
+
+use twinstep_arete::Arete;
+use twinstep_core::testing::Twins;
+use twinstep_core::{Features, Language, arbitrary::Unstructured};
+
+fn twins() -> Twins {
+    Twins::new(Arete)
+}
+
+/// The text of the program that a seed generates.
+fn generated(seed: u64, features: &Features) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let bytes: Vec<_> = (0..random.usize(..600)).map(|_| random.u8(..)).collect();
+    Arete.print(&Arete.generate(&mut Unstructured::new(&bytes), features))
+}
+
+fn all_features() -> Features {
+    Features::defaults(&Arete.info())
+}
+
+/// What the static phases say: `ok`, or the error's kind and line.
+fn verdict(text: &str) -> String {
+    Arete.parse(text).map_or_else(|error| format!("{} {}", error.kind, error.line), |_| "ok".into())
+}
