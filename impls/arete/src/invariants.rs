@@ -40,24 +40,28 @@ struct Claim<'a> {
     has_path: bool,
 }
 
+/// A fraction such as `3/4`, if it is a whole number of units.
+fn in_units(fraction: &str) -> Option<i128> {
+    let slash = fraction.bytes().position(|byte| byte == b'/')?;
+    let (parts, per): (i64, i64) =
+        (fraction[..slash].parse().ok()?, fraction[slash + 1..].parse().ok()?);
+    (per > 0 && per.count_ones() == 1).then(|| i128::from(parts) << (62 - per.trailing_zeros()))
+}
+
 impl<'a> Claim<'a> {
     fn of(pointer: Node<'a>) -> Self {
         let mut claim = Self { address: None, units: 0, rest: None, has_path: false };
-        let (mut parts, mut per) = (0, 1);
         for entry in pointer.entries() {
             match (entry.key, entry.value) {
                 (key::ADDRESS, address) => claim.address = Some(address),
                 (key::PATH, _) => claim.has_path = true,
-                (key::PERMISSION, Value::Int(number)) => parts = number,
-                (key::PERMISSION, Value::Text(text)) => claim.rest = text.parse().ok(),
-                (key::PER, Value::Int(number)) => per = number.max(1),
+                (key::PERMISSION, Value::Int(whole)) => claim.units = i128::from(whole) * WHOLE,
+                (key::PERMISSION, Value::Text(fraction)) => match in_units(fraction) {
+                    Some(units) => claim.units = units,
+                    None => claim.rest = fraction.parse().ok(),
+                },
                 _ => {}
             }
-        }
-        if per.count_ones() == 1 {
-            claim.units = i128::from(parts) << (62 - per.trailing_zeros());
-        } else {
-            claim.rest = Some(BigRational::new_raw(parts.into(), per.into()));
         }
         claim
     }

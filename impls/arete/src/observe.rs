@@ -44,10 +44,11 @@ pub mod key {
 
     symbols! {
         THREAD "thread" FRAME "frame" CELL "cell" POINTER "pointer" OFFSET "offset" TUPLE "tuple"
-        CLOSURE "closure" MODULE "module"
-        ENDED "ended" OVERDRAWN "overdrawn" LINE "line" COLUMN "column" CHILDREN "children"
+        CLOSURE "lambda" MODULE "module"
+        ENDED "ended" OVERDRAWN "overdrawn" LINE "line" NODE "node" NEXT "next"
+        BLOCKED "blocked" CALL "call" CHILDREN "children"
         TEMPORARY "temporary" ALIAS "alias" RETURNING "returning" RESULT "result" OWED "owed"
-        VALUE "value" ADDRESS "address" PATH "path" PERMISSION "permission" PER "per"
+        VALUE "value" ADDRESS "address" PATH "path" PERMISSION "permission"
         LENDER "lender" BOUND "bound" BASE "base" ITEM "item" EXPORT "export"
         VOID "void" NULL "null" LET "let" VAR "var"
     }
@@ -71,6 +72,7 @@ pub enum Halt {
     Stuck,
     TooDeep,
     TooManyValues,
+    TooManyElements,
     TooManyThreads,
     NumberTooLong,
     PermissionTooLong,
@@ -95,6 +97,10 @@ impl Halt {
             Self::Stuck => Outcome::STUCK,
             Self::TooDeep => return limit(limits.depth.into(), "nested calls (--max-depth)"),
             Self::TooManyValues => return limit(limits.heap, "cells and elements (--max-heap)"),
+            Self::TooManyElements => {
+                let what = "elements, temporaries included (three times --max-heap)";
+                return limit(max_elements(limits), what);
+            }
             Self::TooManyThreads => {
                 return limit(max_threads(limits), "threads (a tenth of --max-heap)");
             }
@@ -108,6 +114,10 @@ impl Halt {
         };
         Ending::Done(Outcome::error(kind, line))
     }
+}
+
+pub fn max_elements(limits: Limits) -> u64 {
+    limits.heap.saturating_mul(3)
 }
 
 pub fn max_threads(limits: Limits) -> u64 {

@@ -21,10 +21,10 @@ impl Vm<'_> {
                 self.thread.push(Value::Int(*number), true)
             }
             Op::Constant(value) => self.produce(value.clone(), addressed)?,
-            Op::Load(place) => {
-                let value = self.heap.load(self.thread.variable(*place))?;
-                self.thread.push(value, true);
-            }
+            Op::Load(place) => match self.heap.word(self.thread.variable(*place)) {
+                Some(number) => self.thread.push(Value::Int(number), true),
+                None => self.thread.push(self.heap.load(self.thread.variable(*place))?, true),
+            },
             Op::Peek(place) => {
                 let value = self.heap.read(self.thread.variable(*place))?.clone();
                 self.thread.push(value, false);
@@ -33,7 +33,7 @@ impl Vm<'_> {
             Op::Binary(operator) => self.binary(*operator, addressed)?,
             Op::Unary(operator) => self.unary(*operator, addressed)?,
             Op::Branch(otherwise) => {
-                if !self.thread.pop().value.truth()? {
+                if !self.thread.pop_truth()? {
                     next = *otherwise;
                 }
             }
@@ -104,7 +104,7 @@ impl Vm<'_> {
                 let result = self.thread.pop().value;
                 self.threads.finish(self.thread.number, result);
             }
-            Op::Assert => self.thread.pop().value.truth()?.then_some(()).ok_or(Halt::Assertion)?,
+            Op::Assert => self.thread.pop_truth()?.then_some(()).ok_or(Halt::Assertion)?,
             Op::Delete => {
                 let operand = self.thread.pop().value;
                 if !operand.pointer()?.is_full() && !self.heap.bugs.has(Bug::DeleteUnchecked) {
@@ -240,6 +240,14 @@ impl Vm<'_> {
     }
 
     fn write(&mut self) -> Run {
+        if let [.., new, Operand { value: Value::Pointer(target), owned: false }] =
+            &self.thread.operands[..]
+            && let Value::Int(new) = new.value
+            && self.heap.set_word(target, new)
+        {
+            self.thread.operands.truncate(self.thread.operands.len() - 2);
+            return Ok(());
+        }
         let (target, mut new) = (self.thread.pop(), self.thread.pop());
         self.heap.write(&target.value, &mut new)?;
         self.heap.discard(new)?;
@@ -285,8 +293,7 @@ impl Vm<'_> {
             operand.owned |= !self.heap.bugs.has(Bug::TupleSparesAliases);
             items.push(self.heap.take(operand)?);
         }
-        let tuple = Value::tuple(items);
-        self.heap.admit(tuple.census().values)?;
+        let tuple = self.heap.tuple(items)?;
         let tuple = if addressed { self.heap.allocate(tuple)? } else { tuple };
         self.thread.operands.drain(first..).try_for_each(|operand| self.heap.discard(operand))?;
         self.produce(tuple, false)
@@ -303,7 +310,7 @@ impl Vm<'_> {
             items.push(self.heap.duplicate(&initial.value, &Share::HALF)?);
         }
         items.extend(last);
-        self.produce(Value::tuple(items), addressed)?;
+        self.produce(self.heap.tuple(items)?, addressed)?;
         self.heap.discard(initial)
     }
 

@@ -9,7 +9,7 @@ use twinstep_core::{Limits, Symbol};
 use super::share::Share;
 use super::value::{Census, Closure, Operand, Pointer, Run, Tuple, Value};
 use crate::faults::{Bug, Bugs};
-use crate::observe::{Halt, max_permission_bits};
+use crate::observe::{Halt, max_elements, max_permission_bits};
 
 pub struct Heap {
     pub cells: Vec<Slot>,
@@ -66,6 +66,16 @@ impl Heap {
         if values <= self.limits.heap { Ok(()) } else { Err(Halt::TooManyValues) }
     }
 
+    pub fn admit_tuples(&self) -> Run {
+        let is_within = Tuple::items_in_all() <= max_elements(self.limits);
+        if is_within { Ok(()) } else { Err(Halt::TooManyElements) }
+    }
+
+    pub fn tuple(&self, items: Vec<Value>) -> Run<Value> {
+        let tuple = Value::tuple(items);
+        self.admit(tuple.census().values).and(self.admit_tuples()).map(|()| tuple)
+    }
+
     #[inline]
     pub fn allocate(&mut self, value: Value) -> Run<Value> {
         self.values += value.census().values;
@@ -112,6 +122,29 @@ impl Heap {
         Ok(value)
     }
 
+    /// The word in a readable cell, which is what most variables hold.
+    #[inline(always)]
+    pub fn word(&self, place: &Value) -> Option<i64> {
+        let Value::Pointer(pointer) = place else { return None };
+        let Value::Int(word) = self.cell(pointer).ok()?.value else { return None };
+        (pointer.path.is_none() && !pointer.share.borrow().is_none()).then_some(word)
+    }
+
+    /// Replaces the word in a writable cell. Returns false if it is any other kind of write.
+    #[inline(always)]
+    pub fn set_word(&mut self, pointer: &Pointer, new: i64) -> bool {
+        if let Some(Slot { value: Value::Int(word), birth, .. }) =
+            self.cells.get_mut(pointer.slot.get() as usize)
+            && *birth == pointer.birth
+            && pointer.path.is_none()
+            && pointer.is_full()
+        {
+            *word = new;
+            return true;
+        }
+        false
+    }
+
     /// Reads, and takes as much of the value as the place has of its cell.
     #[inline]
     pub fn load(&self, place: &Value) -> Run<Value> {
@@ -152,7 +185,7 @@ impl Heap {
         }
         let old = mem::replace(target, new);
         self.values = self.values - before.values + after.values;
-        self.admit(self.values)?;
+        self.admit(self.values).and(self.admit_tuples())?;
         if self.bugs.has(Bug::WriteKeepsOld) { Ok(()) } else { self.kill(&old) }
     }
 
@@ -196,7 +229,7 @@ impl Heap {
             }
             Value::Tuple(tuple) if tuple.census.holders > 0 => {
                 let items = tuple.items.iter().map(|item| self.duplicate(item, fraction));
-                crate::with_stack(|| items.collect::<Run<_>>()).map(Value::tuple)
+                self.tuple(crate::with_stack(|| items.collect::<Run<_>>())?)
             }
             Value::Closure(closure) => {
                 let half =
@@ -217,33 +250,45 @@ impl Heap {
         if !lender.is_live() {
             return Ok(Value::Pointer(Pointer::null()));
         }
-        let (taken, left) = self.split(lender, fraction)?;
-        let borrower = Pointer::new(lender.slot.get(), lender.birth, path, taken);
+        let slot = lender.slot.get();
+        let borrower = Pointer::new(slot, lender.birth, path, self.withdraw(lender, fraction)?);
         borrower.lender.set(Some(lender.clone()));
-        borrower.fades.set(self.bugs.has(Bug::FlagInherited) && lender.fades.get());
-        if left.is_none() && lender.fades.get() {
-            lender.slot.set(Pointer::DEAD);
+        if lender.fades.get() {
+            borrower.fades.set(self.bugs.has(Bug::FlagInherited));
+            if lender.share.borrow().is_none() {
+                lender.slot.set(Pointer::DEAD);
+            }
         }
-        lender.share.replace(left);
         Ok(Value::Pointer(borrower))
     }
 
-    #[inline]
-    fn split(&self, source: &Pointer, fraction: &Share) -> Run<(Share, Share)> {
-        let (taken, left) = source.share.borrow().split(fraction);
-        match taken.boxed_bits() {
-            0 => Ok((taken, left)),
-            bits if bits > max_permission_bits(self.limits) => Err(Halt::PermissionTooLong),
-            _ if self.bugs.has(Bug::ThirdsAreHalves) => Ok(source.share().split(&Share::HALF)),
-            _ => Ok((taken, left)),
-        }
+    /// Takes a fraction of a pointer's share away from it.
+    #[inline(always)]
+    fn withdraw(&self, source: &Pointer, fraction: &Share) -> Run<Share> {
+        let quick = source.share.borrow_mut().withdraw_half_or_all(fraction);
+        quick.map_or_else(|| self.withdraw_any(source, fraction), Ok)
     }
 
-    #[inline]
+    fn withdraw_any(&self, source: &Pointer, fraction: &Share) -> Run<Share> {
+        let (mut taken, mut left) = source.share.borrow().split(fraction);
+        if taken.boxed_bits() > max_permission_bits(self.limits) {
+            return Err(Halt::PermissionTooLong);
+        }
+        if self.bugs.has(Bug::ThirdsAreHalves) && taken.boxed_bits() > 0 {
+            (taken, left) = source.share().split(&Share::HALF);
+        }
+        source.share.replace(left);
+        Ok(taken)
+    }
+
+    #[inline(always)]
     fn credit(&self, pointer: &Pointer, amount: &Share) {
-        let sum = pointer.share.borrow().plus(amount);
-        if !(self.bugs.has(Bug::FineShareLost) && sum.boxed_bits() > 63) {
-            pointer.share.replace(sum);
+        let mut share = pointer.share.borrow_mut();
+        if !share.add_in_place(amount) {
+            let sum = share.plus(amount);
+            if !(self.bugs.has(Bug::FineShareLost) && sum.boxed_bits() > 63) {
+                *share = sum;
+            }
         }
     }
 
@@ -251,9 +296,8 @@ impl Heap {
         if target.address() != source.address() && !self.bugs.has(Bug::TransferUnchecked) {
             return Err(Halt::TransferMismatch);
         }
-        let (taken, left) = self.split(source, fraction)?;
         let stale = self.bugs.has(Bug::SelfTransferMints).then(|| target.share());
-        source.share.replace(left);
+        let taken = self.withdraw(source, fraction)?;
         stale.map(|stale| target.share.replace(stale));
         self.credit(target, &taken);
         if source.fades.get()

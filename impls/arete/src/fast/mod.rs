@@ -84,7 +84,8 @@ impl Machine for Vm<'_> {
         }
         let instruction = &self.code.instructions[self.thread.pc as usize];
         let is_leaving = matches!(instruction.op, code::Op::Leave);
-        let depth = self.thread.callers.len() as u32 - u32::from(is_leaving);
+        let uncounted = u32::from(is_leaving) + u32::from(chosen.actor == 0);
+        let depth = (self.thread.callers.len() as u32).saturating_sub(uncounted);
         let mut rule = instruction.rule;
         match self.execute(instruction) {
             Ok(Flow::Ran) => {}

@@ -1,5 +1,7 @@
 //! The primitives.
 
+use std::mem;
+
 use super::share::Share;
 use super::value::{Operand, Run, Value};
 use super::{Vm, number};
@@ -16,8 +18,10 @@ impl Vm<'_> {
             && let Some(value) = number::small(operator, a, *b, self.heap.bugs)
         {
             let value = if addressed { self.heap.allocate(value)? } else { value };
-            *left = Operand { value, owned: true };
-            self.thread.operands.pop();
+            // Two words need no dropping.
+            mem::forget(mem::replace(&mut left.value, value));
+            left.owned = true;
+            mem::forget(self.thread.operands.pop());
             return Ok(());
         }
         self.binary_in_general(operator, addressed)
@@ -36,8 +40,8 @@ impl Vm<'_> {
             (Equal | NotEqual, Value::Bool(a), Value::Bool(b)) => {
                 Value::Bool((a == b) == (operator == Equal))
             }
-            (Equal, Value::Int(a), Value::Bool(b)) if bugs.has(Bug::MixedEquality) => {
-                Value::Bool(*a == i64::from(*b))
+            (Equal | NotEqual, Value::Int(a), Value::Bool(b)) if bugs.has(Bug::MixedEquality) => {
+                Value::Bool((*a == i64::from(*b)) == (operator == Equal))
             }
             (Equal | NotEqual, a @ (Value::Pointer(_) | Value::Offset(_)), b) => {
                 Value::Bool(self.same_place(a, b)? == (operator == Equal))
@@ -83,9 +87,7 @@ impl Vm<'_> {
                 let rest =
                     if heap.bugs.has(Bug::SplitHalvesTwice) { Share::HALF } else { Share::FULL };
                 let halves = [Share::HALF, rest].map(|fraction| heap.duplicate(whole, &fraction));
-                let pair = Value::tuple(halves.into_iter().collect::<Run<_>>()?);
-                heap.admit(pair.census().values)?;
-                pair
+                heap.tuple(halves.into_iter().collect::<Run<_>>()?)?
             }
             (Permission, Value::Pointer(pointer)) => number::from_ratio(pointer.share().to_ratio()),
             (Upgrade, Value::Pointer(pointer)) => {

@@ -1,5 +1,6 @@
 //! Permissions: fractions over a power of two, unboxed, with an exact fallback.
 
+use std::mem;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -88,16 +89,46 @@ impl Share {
         }
     }
 
-    /// What `fraction` of it comes to, and what is left.
-    #[inline]
-    pub fn split(&self, fraction: &Self) -> (Self, Self) {
-        match (self, fraction) {
-            _ if fraction.is_full() => (self.clone(), Self::NONE),
-            (&Self::Dyadic { parts, shift }, Self::Dyadic { parts: 1, shift: 1 })
-                if shift < u32::MAX =>
-            {
-                (Self::reduced(parts, shift + 1), Self::reduced(parts, shift + 1))
+    /// Adds nothing, adds to nothing, or doubles: what most repayments do. False if it is not so.
+    #[inline(always)]
+    pub fn add_in_place(&mut self, other: &Self) -> bool {
+        let (Self::Dyadic { parts, shift }, &Self::Dyadic { parts: more, shift: scale }) =
+            (self, other)
+        else {
+            return false;
+        };
+        if *parts == 0 {
+            (*parts, *shift) = (more, scale);
+        } else if (*parts, *shift) == (more, scale) && scale > 0 {
+            *shift -= 1;
+        } else {
+            return more == 0;
+        }
+        true
+    }
+
+    /// Gives up a half or all of itself, unless that is not what is asked or is not quick.
+    #[inline(always)]
+    pub fn withdraw_half_or_all(&mut self, fraction: &Self) -> Option<Self> {
+        let (Self::Dyadic { parts, shift }, Self::Dyadic { parts: 1, shift: by }) =
+            (self, fraction)
+        else {
+            return None;
+        };
+        match by {
+            0 => Some(Self::Dyadic { parts: mem::take(parts), shift: mem::take(shift) }),
+            1 if *parts & 1 == 1 => {
+                *shift = shift.checked_add(1)?;
+                Some(Self::Dyadic { parts: *parts, shift: *shift })
             }
+            _ => None,
+        }
+    }
+
+    /// What `fraction` of it comes to, and what is left.
+    pub fn split(&self, fraction: &Self) -> (Self, Self) {
+        match fraction {
+            _ if fraction.is_full() => (self.clone(), Self::NONE),
             _ if fraction.is_none() || self.is_none() => (Self::NONE, self.clone()),
             _ if self.is_full() => (fraction.clone(), self.minus(fraction)),
             _ => {

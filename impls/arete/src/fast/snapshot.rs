@@ -8,6 +8,7 @@ use twinstep_core::snapshot::IntoValue;
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
 use super::Vm;
+use super::code::Instruction;
 use super::heap::Slot;
 use super::share::Share;
 use super::threads::{Frame, Thread};
@@ -147,10 +148,13 @@ impl Writer<'_> {
     fn thread(&mut self, thread: &Thread) {
         let first = self.frames;
         let mut frames = thread.callers.iter().chain([&thread.frame]).peekable();
-        while let Some(Frame { closure, base, .. }) = frames.next() {
+        while let Some(Frame { closure, base, resume }) = frames.next() {
             let end = frames.peek().map_or(thread.locals.len(), |callee| callee.base);
             self.out.node(frame_id(self.frames), key::FRAME);
             self.frames += 1;
+            if let Some(leave) = self.vm.code.instructions.get(*resume as usize) {
+                self.put::<false>(key::CALL, leave.at.node);
+            }
             self.captures(closure);
             for local in &thread.locals[*base..end] {
                 self.entry::<true>(local.name, &local.place);
@@ -158,10 +162,14 @@ impl Writer<'_> {
             }
         }
         self.start_thread(thread.number);
-        let at = self.vm.code.instructions[thread.pc as usize].at;
-        self.put::<false>(key::COLUMN, at.column);
+        if !self.vm.threads.is_runnable(thread.number) {
+            self.put::<false>(key::BLOCKED, true);
+        }
         (first..self.frames).for_each(|frame| self.put::<false>(key::FRAME, frame_id(frame)));
+        let Instruction { rule, at, .. } = self.vm.code.instructions[thread.pc as usize];
         self.put::<false>(key::LINE, at.line);
+        self.put::<false>(key::NEXT, Symbol::new(rule));
+        self.put::<false>(key::NODE, at.node);
         thread.returning.iter().for_each(|value| self.entry::<false>(key::RETURNING, value));
         for operand in &thread.operands {
             self.entry::<false>(
@@ -185,10 +193,7 @@ impl Writer<'_> {
             }
             Value::Closure(closure) => {
                 let at = self.vm.code.functions[closure.function as usize].at;
-                self.out
-                    .node(id, key::CLOSURE)
-                    .attr(key::COLUMN, at.column)
-                    .attr(key::LINE, at.line);
+                self.out.node(id, key::CLOSURE).attr(key::LINE, at.line).attr(key::NODE, at.node);
                 self.captures(closure);
             }
             Value::Module(module) => {
@@ -232,7 +237,7 @@ impl Writer<'_> {
         let mut node = self.out.latest();
         match words {
             Some((parts, 1)) => node.attr(key::PERMISSION, parts),
-            Some((parts, per)) => node.attr(key::PER, per).attr(key::PERMISSION, parts),
+            Some((parts, per)) => node.attr(key::PERMISSION, format_args!("{parts}/{per}")),
             None => node.attr(key::PERMISSION, format_args!("{}", share.to_ratio())),
         };
     }

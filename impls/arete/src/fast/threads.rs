@@ -7,8 +7,9 @@ use std::rc::Rc;
 use twinstep_core::Symbol;
 
 use super::code::{CALLER, Place};
-use super::value::{Closure, Operand, Value};
+use super::value::{Closure, Operand, Run, Value};
 use crate::faults::{Bug, Bugs};
+use crate::observe::Halt;
 
 pub struct Thread {
     pub number: u32,
@@ -68,6 +69,15 @@ impl Thread {
     }
 
     #[inline]
+    pub fn pop_truth(&mut self) -> Run<bool> {
+        let Some(&Operand { value: Value::Bool(truth), .. }) = self.operands.last() else {
+            return Err(Halt::BadOperand);
+        };
+        mem::forget(self.operands.pop());
+        Ok(truth)
+    }
+
+    #[inline]
     pub fn pop(&mut self) -> Operand {
         self.operands.pop().expect("compiled code balances the stack")
     }
@@ -109,6 +119,10 @@ impl Threads {
         self.sole.or_else(|| {
             self.runnable.range(last.wrapping_add(1)..).next().or(self.runnable.first()).copied()
         })
+    }
+
+    pub fn is_runnable(&self, thread: u32) -> bool {
+        self.runnable.contains(&thread)
     }
 
     fn set_runnable(&mut self, thread: u32, runnable: bool) {

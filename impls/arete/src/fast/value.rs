@@ -59,7 +59,11 @@ pub struct Offset {
     pub path: Path,
 }
 
-#[derive(Clone)]
+thread_local! {
+    /// The items of all tuples, of which those outside the heap would otherwise escape its limit.
+    static ITEMS: Cell<u64> = const { Cell::new(0) };
+}
+
 pub struct Tuple {
     pub items: Vec<Value>,
     pub census: Census,
@@ -153,8 +157,26 @@ impl Drop for Pointer {
     }
 }
 
+impl Tuple {
+    fn new(items: Vec<Value>, census: Census) -> Self {
+        ITEMS.set(ITEMS.get() + items.len() as u64);
+        Self { items, census }
+    }
+
+    pub fn items_in_all() -> u64 {
+        ITEMS.get()
+    }
+}
+
+impl Clone for Tuple {
+    fn clone(&self) -> Self {
+        Self::new(self.items.clone(), self.census)
+    }
+}
+
 impl Drop for Tuple {
     fn drop(&mut self) {
+        ITEMS.set(ITEMS.get() - self.items.len() as u64);
         // Only a tuple with many values below its own items can be deep.
         if self.census.values > self.items.len() as u64 + 16 {
             crate::with_stack(|| self.items.clear());
@@ -176,7 +198,7 @@ impl Value {
             census.values += part.values;
             census.holders += part.holders;
         }
-        Self::Tuple(Rc::new(Tuple { items, census }))
+        Self::Tuple(Rc::new(Tuple::new(items, census)))
     }
 
     #[inline]
@@ -210,11 +232,6 @@ impl Value {
     #[inline]
     pub fn pointer(&self) -> Run<&Rc<Pointer>> {
         if let Self::Pointer(pointer) = self { Ok(pointer) } else { Err(Halt::BadOperand) }
-    }
-
-    #[inline]
-    pub fn truth(&self) -> Run<bool> {
-        if let Self::Bool(truth) = self { Ok(*truth) } else { Err(Halt::BadOperand) }
     }
 
     /// The value as a program's result.

@@ -34,7 +34,7 @@ pub const IDIOMS: &[(usize, Needs, &str)] = &[
     (3, FRACTIONS, "var u = split(&$n); «inout v = join(u[0], u[1]); v = v + 1; $+ v;|\
         var v = copy(join(u[1], u[0])); $+ *v;|u[0] <- 1 of u[1]; *u[0] = $i;»"),
     // Calls.
-    (3, CLOSURES, "let f = fun («let|ref» t) & { return t[«0|1»]; }; var u = ⟨&$k, &$k⟩; \
+    (3, CLOSURES | CORNERS, "let f = fun («let|ref» t) & { return t[«0|1»]; }; var u = ⟨&$k, &$k⟩; \
         «$+ *f(u);|! f(u);|let v = f(u); $+ *v;» $+ *u[0];"),
     (2, CLOSURES, "let g = fun (ref t) & { return t; }; \
         var u = $n; g(u) = $i; $+ u + g($k);"),
@@ -62,10 +62,12 @@ pub const IDIOMS: &[(usize, Needs, &str)] = &[
 /// Blocks that end in an error, or may.
 #[rustfmt::skip]
 pub const MISTAKES: &[(usize, Needs, &str)] = &[
-    (3, ALWAYS, "let u = «true|⟨1⟩|null|3»; let v = «1|true|⟨1⟩»; ! «u + v|v == u|-u|not u|u and v|u < v|len(u)|*u|u[v]|u(v)|wait u|\
-        u ? 1 : 2|[u of 1]|⟨u of v⟩|join(u, v)|permission(u)|upgrade(u)|split(u)|is_null(u)|1 == u»;"),
-    (1, ALWAYS, "let u = «1|null|⟨⟩»; «assert u;|if (u) { }|while (u) { }|delete u;|*u = 1;|u <- u of u;|u[0] = 1;»"),
+    (3, ALWAYS, "let u = «true|⟨1⟩|null|3»; let v = «1|true|⟨1⟩»; ! «u + v|v == u|-u|not u|u and v|u < v|len(u)|*u|u[v]|u(v)|\
+        u ? 1 : 2|is_null(u)|1 == u»;"),
+    (1, ALWAYS, "let u = «1|null|⟨⟩»; «assert u;|if (u) { }|while (u) { }|delete u;|*u = 1;|u[0] = 1;»"),
+    (1, FRACTIONS, "let u = «1|null|⟨⟩»; let v = «1|null»; «u <- v of u;|! ⟨u of v⟩;|! join(u, v);|! permission(u);|! upgrade(u);|! split(u);»"),
     (3, ALWAYS, "var u = ⟨$k, ⟨$k⟩⟩; let v = «2|-1|-2|18446744073709551616»; «$+ u[v];|u[v] = 1;|$+ u[1][v];|let w = u[v]; $+ w;»"),
+    (2, ALWAYS, "let u = «$b|$k|null|⟨⟩»; let v = «$b|$k|null»; $+ («u|$k» «==|!=» v ? 1 : 0);"),
     (1, ALWAYS, "let u = 0; $+ $i % u;"),
     (1, OPERATORS, "let u = 0; $+ $i / u;"),
     (2, ALWAYS, "assert $b;"),
@@ -78,14 +80,14 @@ pub const MISTAKES: &[(usize, Needs, &str)] = &[
     (2, FRACTIONS, "var u = &$n; var v = «&$k|null»; «u <- $f of v;|! join(u, v);|v <- 1 of u;»"),
     (1, FRACTIONS, "var u = &$n; var v = null; v = «2|-1|3/2» of u; «$+ *u;|delete v;|*v = 1;|u <- 1 of v;»"),
     (1, ALWAYS, "var u = ⟨0, 1⟩; u[1] = &u; «|$+ u[0];»"),
-    (1, CORNERS, "var u = ⟨$k⟩; «$+ *(&u[0]);|! permission(&u[0]);|delete &u[0];|var v = u[0]; $+ v;|var v = u[0]; $+ u[0];»"),
+    (1, CORNERS, "var u = ⟨$k⟩; «$+ *(&u[0]);|delete &u[0];|var v = u[0]; $+ v;|var v = u[0]; $+ u[0];»"),
     (2, CLOSURES, "let f = fun («let|var|inout» a, «let|var|inout» b) { return a; }; var u = $n; ! f(«u|u, u|1, 2, 3|u, 1»);"),
     (1, CLOSURES, "let f = fun (n) { return fun () { return n; }; }; ! f($k)();"),
     (1, CLOSURES, "var u = $n; let f = fun («|var n») «&|» { «u = 1;|var v = 1; return v;|» }; $+ 1; let v = f(); ! v;"),
-    (1, ARRAYS, "! [2 of &$k];"),
+    (1, ARRAYS, "let u = «true|2»; ! [u of &$k];"),
     (2, FUTURES | CLOSURES, "let f = fun (inout n) { n = n + 1; }; var u = $n; let v = spawn f(u); «! f(u);|$+ u;|! 0;» «! wait v;|»"),
     (1, FUTURES, "var u = 0; u = spawn (1 + 1 + 1 + 1 > 0 ? wait u : 0); ! wait u;"),
-    (1, FUTURES, "«! spawn &$k;|var u = $n; let v = spawn &u; ! wait v; $+ u;»"),
+    (1, FUTURES, "«! spawn &$k;|let u = 1; ! wait u;|var u = $n; let v = spawn &u; ! wait v; $+ u;»"),
 ];
 
 /// Definitions that nothing else refers to. `#` stands for a new name.
@@ -108,5 +110,6 @@ pub const BAD_DEFINITIONS: &[(usize, Needs, &str)] = &[
     (1, TYPES, "type #t = int; let #a = #t;"),
     (3, MODULES, "module #m exports #a { let #a = 1; let #b = 2; } «let #c = #m.#b;|from #m import #b;|let #c = #m;»"),
     (1, MODULES, "module #m exports #a { }"),
-    (1, MODULES, "let #a = 1; module #m exports { «let #b = #a;|fun #b() { return #a; }|let #b = spawn #a;» }"),
+    (1, MODULES, "let #a = 1; module #m exports { «let #b = #a;|fun #b() { return #a; }» }"),
+    (1, MODULES | FUTURES, "let #a = 1; module #m exports { let #b = spawn #a; }"),
 ];

@@ -11,7 +11,7 @@ use arbitrary::Unstructured;
 use twinstep_core::{Feature, Features};
 
 use crate::statics::Program;
-use crate::syntax::{self, Mode};
+use crate::syntax::Mode;
 pub use shrink::shrink;
 use sort::Sort;
 
@@ -107,10 +107,21 @@ pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
         nesting: 0,
         mistakes: 0,
     };
-    let text = generator.program();
-    // Printing it first gives every construct the line that a saved case will show.
-    let program = syntax::parse(&text).and_then(|tree| Program::parse(&syntax::print(&tree)));
-    program.unwrap_or_else(|rejection| panic!("generated a bad program: {rejection}\n{text}"))
+    let text = in_lines(&generator.program());
+    Program::parse(&text).unwrap_or_else(|error| panic!("generated a bad program: {error}\n{text}"))
+}
+
+/// Breaks lines where the printer does, so that each construct has the line a saved case shows.
+fn in_lines(text: &str) -> String {
+    let mut lines = String::with_capacity(2 * text.len());
+    for piece in text.split_inclusive([';', '{', '}']).map(str::trim_start) {
+        let goes_on = piece.starts_with([';', ',', ')', '⟩']) || piece.starts_with("else");
+        if !(lines.is_empty() || lines.ends_with('}') && goes_on) {
+            lines.push('\n');
+        }
+        lines += piece;
+    }
+    lines
 }
 
 /// Choices. When the bytes run out, each takes its first and simplest alternative.

@@ -180,8 +180,8 @@ impl Generator<'_, '_> {
     fn fork(&mut self) -> Option<String> {
         let future = self.name("t");
         self.scoped(|this| {
-            let owned =
-                this.one_in(2).then(|| this.loan(Some(&Sort::Int), Access::Write)).flatten();
+            let writes = this.has(CLOSURES) && this.one_in(2);
+            let owned = writes.then(|| this.loan(Some(&Sort::Int), Access::Write)).flatten();
             let work = match owned {
                 Some(place) => {
                     format!("(fun (inout n) {{ n = n + 1; return n; }})({})", place.text)

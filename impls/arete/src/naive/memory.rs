@@ -9,7 +9,7 @@ use twinstep_core::{Limits, Switches};
 
 use super::value::*;
 use crate::errata::AsWritten;
-use crate::observe::{Halt, max_permission_bits};
+use crate::observe::{Halt, max_elements, max_permission_bits};
 use crate::syntax::{Mode, Parameter};
 
 pub struct Memory<'p> {
@@ -44,6 +44,10 @@ impl<'p> Memory<'p> {
 
     pub fn check_weight(&self, weight: u64) -> Fallible {
         if weight > self.limits.heap { Err(Halt::TooManyValues) } else { Ok(()) }
+    }
+
+    pub fn check_elements(&self) -> Fallible {
+        if ELEMENTS.get() > max_elements(self.limits) { Err(Halt::TooManyElements) } else { Ok(()) }
     }
 
     /// A percentage that the program gives.

@@ -135,10 +135,8 @@ impl Implementation<Program> for Naive {
 
 impl Machine for State<'_> {
     fn moves(&self, moves: &mut Vec<Move>) {
-        let may_move =
-            |&&thread: &&usize| !(self.threads[thread].blocked && self.must_wait(thread));
         if self.ending.is_none() {
-            let threads = self.running.iter().filter(may_move);
+            let threads = self.running.iter().filter(|&&thread| !self.is_blocked(thread));
             moves.extend(threads.map(|&thread| Move::new(thread as u32, Urgency::Normal, 0, 0)));
         }
     }
@@ -146,12 +144,14 @@ impl Machine for State<'_> {
     fn step(&mut self, chosen: Move) -> Step {
         self.current_thread = chosen.actor as usize;
         let (rule, at) = self.next_rule(self.current_thread);
-        let depth = self.thread().stack.len() as u32 - 1;
+        // The body of `main` is level with the definitions, so that stepping over does not skip it.
+        let outermost = if chosen.actor == 0 { 2 } else { 1 };
+        let depth = (self.thread().stack.len() as u32).saturating_sub(outermost);
         self.thread().blocked = self.must_wait(self.current_thread);
         if self.thread().blocked {
             return Step::new(crate::observe::rule::BLOCK, at.line).at_depth(depth);
         }
-        match self.step_runner() {
+        match self.step_runner().and_then(|()| self.memory.check_elements()) {
             Ok(()) => self.schedule_children(),
             Err(halt) => self.ending = Some(halt.ending(at.line, self.memory.limits)),
         }
@@ -264,6 +264,10 @@ impl<'p> State<'p> {
 
     fn is_complete(&self, thread: usize) -> bool {
         self.threads[thread].return_value.is_some() && self.threads[thread].num_children == 0
+    }
+
+    fn is_blocked(&self, thread: usize) -> bool {
+        self.threads[thread].blocked && self.must_wait(thread)
     }
 
     /// Whether the thread's next step needs another thread to finish first.

@@ -155,10 +155,7 @@ impl<'a, 'p> Describer<'a, 'p> {
             }
             Value::Closure(closure) => {
                 let at = closure.lambda.at;
-                self.out
-                    .node(id, key::CLOSURE)
-                    .attr(key::COLUMN, at.column)
-                    .attr(key::LINE, at.line);
+                self.out.node(id, key::CLOSURE).attr(key::LINE, at.line).attr(key::NODE, at.node);
                 self.variables(&closure.env);
             }
             Value::Module(module) => {
@@ -198,7 +195,7 @@ impl<'a, 'p> Describer<'a, 'p> {
         let permission = &fields.permission;
         match (permission.numer().to_i64(), permission.denom().to_i64()) {
             (Some(parts), _) if permission.denom().is_one() => node.attr(key::PERMISSION, parts),
-            (Some(parts), Some(per)) => node.attr(key::PER, per).attr(key::PERMISSION, parts),
+            (Some(parts), Some(per)) => node.attr(key::PERMISSION, format_args!("{parts}/{per}")),
             _ => node.attr(key::PERMISSION, format_args!("{permission}")),
         };
     }
@@ -212,6 +209,9 @@ impl<'a, 'p> Describer<'a, 'p> {
             if frames.is_empty() || has_called(runner) {
                 frames.push(self.fresh_id());
                 self.out.node(frames[frames.len() - 1], key::FRAME);
+            }
+            if let (Task::Node(call), true) = (runner.ast, has_called(runner)) {
+                self.out.latest().attr(key::CALL, call.at.node);
             }
             let (parameters, first) = bound_parameters(runner);
             for (parameter, argument) in parameters.iter().zip(&runner.results[first..]) {
@@ -228,10 +228,13 @@ impl<'a, 'p> Describer<'a, 'p> {
         if let Some(result) = &thread.return_value {
             return self.value(Key::Attribute(key::RESULT), result);
         }
-        let at = self.state.next_rule(number).1;
-        self.out.latest().attr(key::COLUMN, at.column);
+        if self.state.is_blocked(number) {
+            self.out.latest().attr(key::BLOCKED, true);
+        }
         frames.into_iter().for_each(|frame| self.put(Key::Attribute(key::FRAME), frame));
-        self.out.latest().attr(key::LINE, at.line);
+        let (rule, at) = self.state.next_rule(number);
+        self.out.latest().attr(key::LINE, at.line).attr(key::NEXT, Symbol::new(rule));
+        self.out.latest().attr(key::NODE, at.node);
         for runner in runners() {
             if let Some(returning) = &runner.return_value {
                 self.value(Key::Attribute(key::RETURNING), returning);

@@ -1,6 +1,6 @@
 //! Results and values.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt;
 use std::rc::Rc;
@@ -42,6 +42,11 @@ pub struct Outcome<'p> {
 }
 
 pub struct Elements<'p>(pub Vec<Value<'p>>);
+
+thread_local! {
+    /// The elements of all the tuples in existence, wherever they are held.
+    pub static ELEMENTS: Cell<u64> = const { Cell::new(0) };
+}
 
 pub struct Closure<'p> {
     pub lambda: &'p Node,
@@ -112,6 +117,7 @@ pub fn lookup<'a, 'p>(members: &'a Members<'p>, name: Symbol) -> Fallible<&'a Va
 
 impl<'p> Value<'p> {
     pub fn tuple(elements: Vec<Self>) -> Self {
+        ELEMENTS.set(ELEMENTS.get() + elements.len() as u64);
         Self::Tuple(Rc::new(Elements(elements)))
     }
 
@@ -206,6 +212,7 @@ impl fmt::Display for Value<'_> {
 // Tuples and chains of lenders can be far deeper than the stack.
 impl Drop for Elements<'_> {
     fn drop(&mut self) {
+        ELEMENTS.set(ELEMENTS.get() - self.0.len() as u64);
         crate::with_stack(|| self.0.clear());
     }
 }

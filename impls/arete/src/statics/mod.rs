@@ -19,17 +19,25 @@ pub struct Program {
     pub(crate) entry: Option<Node>,
 }
 
+/// Numbers the nodes of a tree from `first`, and returns the next free number.
+fn number(node: &mut Node, first: u32) -> u32 {
+    node.at.node = first;
+    node.children.iter_mut().fold(first + 1, |next, child| number(child, next))
+}
+
 impl Program {
     pub(crate) fn parse(text: &str) -> Result<Self, Rejection> {
         const MAIN: Symbol = Symbol::short("main");
         let written = syntax::parse(text)?;
-        let folded = constants::evaluate(&written)?;
+        let mut folded = constants::evaluate(&written)?;
         check::check(&folded)?;
         let main = folded.children.iter().rfind(|node| matches!(node.kind, Kind::Function(MAIN)));
-        let entry = main.map(|main| {
+        let mut entry = main.map(|main| {
             let callee = Node::new(main.at, Kind::Variable(MAIN), Vec::new());
             Node::new(main.at, Kind::Call, vec![callee])
         });
+        let count = number(&mut folded, 0);
+        entry.as_mut().map(|call| number(call, count));
         Ok(Self { written, folded, entry })
     }
 

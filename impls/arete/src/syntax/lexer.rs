@@ -59,7 +59,8 @@ fn measure(rest: &str, first: char) -> Result<(Option<Class>, usize), String> {
 
 /// The tokens up to the first lexical error, which counts only if the parser gets that far.
 pub fn tokens(mut rest: &str) -> (Vec<Token<'_>>, Option<Rejection>) {
-    let (mut tokens, mut at, mut error) = (Vec::new(), Position { line: 1, column: 1 }, None);
+    let (mut tokens, mut at, mut error) =
+        (Vec::new(), Position { line: 1, column: 1, node: 0 }, None);
     while let Some(first) = rest.chars().next() {
         let (class, length) = match measure(rest, first) {
             Ok(measured) => measured,
@@ -73,7 +74,7 @@ pub fn tokens(mut rest: &str) -> (Vec<Token<'_>>, Option<Rejection>) {
         tokens.extend(class.map(|class| Token { class, text, at }));
         for c in text.chars() {
             at = match c {
-                '\n' => Position { line: at.line + 1, column: 1 },
+                '\n' => Position { line: at.line + 1, column: 1, ..at },
                 _ => Position { column: at.column + 1, ..at },
             };
         }

@@ -16,6 +16,8 @@ pub use printer::print;
 pub struct Position {
     pub line: u32,
     pub column: u32,
+    /// Tells apart the constructs that start at one place, in the tree that runs.
+    pub node: u32,
 }
 
 impl Position {

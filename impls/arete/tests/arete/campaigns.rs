@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use twinstep_arete::Arete;
-use twinstep_core::{Ending, Features, Language, Limits};
+use twinstep_core::{Ending, Features, Language, Limits, Move, Side, arbitrary::Unstructured};
 
-use crate::{all_features, generated, twins};
+use crate::{all_features, bytes, generated, twins};
 
 /// How many of the generated programs end in each way, on `fast`.
 fn endings(programs: u64, features: &Features) -> BTreeMap<String, u64> {
@@ -24,6 +24,35 @@ fn endings(programs: u64, features: &Features) -> BTreeMap<String, u64> {
 #[test]
 fn the_machines_agree_on_every_rule() {
     assert_eq!(twins().assert_agree(1_000).unfired, [""; 0]);
+}
+
+/// Swapping words ignores the generator's tracking, and so reaches states that it avoids.
+#[test]
+fn the_machines_agree_on_programs_with_swapped_words() {
+    let kinds: [&[&str]; 4] = [
+        &["let ", "var ", "inout ", "ref "],
+        &[" u", " v", " w", " sum", " &u", " *v", " u[0]", " null"],
+        &["(u", "(v", "(w", "(&sum", "(⟨u, v⟩"],
+        &["copy(", "split(", "permission(", "upgrade(", "(spawn ", "(wait "],
+    ];
+    let (twins, mut random, mut compared) = (twins(), fastrand::Rng::with_seed(2), 0);
+    for seed in 0..3_000 {
+        let mut text = generated(seed, &all_features());
+        for _ in 0..3 {
+            let words = random.choice(kinds).unwrap();
+            let found: Vec<_> = words.iter().flat_map(|word| text.match_indices(word)).collect();
+            if let Some(range) = random.choice(found).map(|(at, word)| at..at + word.len()) {
+                text.replace_range(range, random.choice(words).unwrap());
+            }
+        }
+        if Arete.parse(&text).is_ok()
+            && matches!(twins.run("fast", &text, Limits::CAMPAIGN).0, Ending::Done(_))
+        {
+            twins.diff(&text).unwrap_or_else(|why| panic!("{why}\n{text}"));
+            compared += 1;
+        }
+    }
+    assert!(compared > 500, "{compared}");
 }
 
 #[test]
@@ -67,6 +96,25 @@ fn a_feature_that_is_left_out_does_not_appear() {
 }
 
 #[test]
+fn a_generated_program_has_the_lines_of_its_text() {
+    let mut fast = Arete.implementation(&Side::fast()).unwrap().unwrap();
+    let mut lines = |program| {
+        let (mut machine, mut last) = (fast.start(&program, Limits::CAMPAIGN), Move::NO_ACTOR);
+        let next_line = || {
+            let chosen = machine.next_move(last)?;
+            last = chosen.actor;
+            Some(machine.step(chosen).line)
+        };
+        std::iter::from_fn(next_line).take(3_000).collect::<Vec<_>>()
+    };
+    for seed in 0..1_000 {
+        let program = Arete.generate(&mut Unstructured::new(&bytes(seed)), &all_features());
+        let text = Arete.print(&program);
+        assert_eq!(lines(program), lines(Arete.parse(&text).unwrap()), "{text}");
+    }
+}
+
+#[test]
 fn the_corpus_passes_and_fires_every_rule() {
     let corpus = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/arete");
     assert_eq!(twins().assert_corpus(corpus), [""; 0]);
@@ -94,6 +142,17 @@ fn ordinary_faults_are_found_and_shrunk() {
         let found = twins().right(&format!("fast+{fault}")).find(3_000).expect(fault);
         assert!(found.size <= 6, "{fault}:\n{}", found.case);
     }
+}
+
+#[test]
+fn exploring_tells_apart_states_that_differ_only_in_position() {
+    let outcomes = |program| -> Vec<_> {
+        twins().explore(program, 10_000).iter().map(|(outcome, _)| outcome.to_string()).collect()
+    };
+    let repeats = "fun zero() { return 0; } fun main() { ! zero(); ! zero(); return - - - -0; }";
+    assert_eq!(outcomes(repeats), ["value 0"]);
+    let waits = "fun main() { var me = spawn 0; me = spawn wait me; return wait me; }";
+    assert_eq!(outcomes(waits), ["error deadlock", "value 0"]);
 }
 
 #[test]

@@ -34,6 +34,10 @@ fn each_kind_of_growth_names_its_limit() {
     assert_limit(&looping("var t = 0;", "t = ⟨t, t⟩;"), heap);
     assert_limit(&looping("var t = 0;", "t = split(t);"), heap);
     assert_limit(&looping("var p = null;", "p = &⟨p⟩;"), heap);
+    assert_limit(
+        "fun main() { return ⟨[4000 of 0], main()⟩; }",
+        "the limit of 15000 elements, temporaries included (three times --max-heap)",
+    );
     assert_limit(&looping("", ""), "the limit of 200000 steps (--max-steps)");
     assert_limit(&looping("", "! spawn 0;"), "the limit of 500 threads (a tenth of --max-heap)");
     assert_limit(

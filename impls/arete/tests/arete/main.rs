@@ -14,11 +14,14 @@ fn twins() -> Twins {
     Twins::new(Arete)
 }
 
+fn bytes(seed: u64) -> Vec<u8> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..random.usize(..600)).map(|_| random.u8(..)).collect()
+}
+
 /// The text of the program that a seed generates.
 fn generated(seed: u64, features: &Features) -> String {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let bytes: Vec<_> = (0..random.usize(..600)).map(|_| random.u8(..)).collect();
-    Arete.print(&Arete.generate(&mut Unstructured::new(&bytes), features))
+    Arete.print(&Arete.generate(&mut Unstructured::new(&bytes(seed)), features))
 }
 
 fn all_features() -> Features {
