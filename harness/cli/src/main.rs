@@ -1,5 +1,8 @@
 //! The `twinstep` binary: the one place that lists the languages.
 
+#[cfg(feature = "rules")]
+mod rules;
+
 use std::process::ExitCode;
 use twinstep_command::Tool;
 
@@ -11,5 +14,7 @@ fn main() -> ExitCode {
     let tool = tool.language(twinstep_lambda_ref::LambdaRef);
     #[cfg(feature = "arete")]
     let tool = tool.language(twinstep_arete::Arete);
+    #[cfg(feature = "rules")]
+    let tool = rules::add_to(tool);
     tool.main()
 }

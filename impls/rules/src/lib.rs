@@ -1,1 +1,27 @@
-//! An engine for files of inference rules, for Twinstep.
+//! An engine for files of inference rules in the format of James Coglan's `infer`, and the
+//! Twinstep language that any such file defines.
+//!
+//! [`RuleLanguage`] is the supported interface. The hidden items serve the `twinstep` command.
+
+mod draw;
+mod engine;
+mod file;
+mod language;
+mod search;
+mod term;
+
+#[doc(hidden)]
+pub use engine::{Answers, End, Engine, Inference, Run, Solution};
+#[doc(hidden)]
+pub use file::{Query, RuleFile, parse_without_imports};
+pub use language::RuleLanguage;
+#[doc(hidden)]
+pub use search::Bounds;
+#[doc(hidden)]
+pub use term::Term;
+
+/// Runs one level of a recursion, on a new stack segment if this one is nearly full.
+#[inline]
+fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -1,0 +1,191 @@
+//! Reads the blocks of one file.
+
+use super::scan::{Extent, Mistake, Scanned, Scanner};
+use super::{Dialect, Query};
+use crate::term::Term;
+use twinstep_core::Rejection;
+
+const CUT: &str = "<!>";
+
+#[derive(Default)]
+pub struct Blocks {
+    /// Each path, with its byte offset.
+    pub imports: Vec<(String, usize)>,
+    pub clauses: Vec<Clause>,
+    pub rules: Vec<WrittenRule>,
+    pub queries: Vec<Query>,
+    /// Each with the line on which the block starts.
+    pub warnings: Vec<(u32, String)>,
+}
+
+#[derive(Clone)]
+pub struct Clause {
+    pub sort: String,
+    /// Whether it starts with `...`.
+    pub appends: bool,
+    pub alternatives: Vec<Term>,
+}
+
+pub struct WrittenRule {
+    pub name: String,
+    /// `None` is a cut.
+    pub premises: Vec<Option<Term>>,
+    pub conclusion: Term,
+}
+
+pub fn parse(text: &str, dialect: Dialect) -> Result<Blocks, Rejection> {
+    let mut parser = Parser { scanner: Scanner::new(text), dialect, blocks: Blocks::default() };
+    let (mut line, mut counted) = (1, 0);
+    loop {
+        parser.scanner.skip(Extent::Lines);
+        let start = parser.scanner;
+        if start.rest().is_empty() {
+            return Ok(parser.blocks);
+        }
+        line += text[counted..start.at].matches('\n').count() as u32;
+        counted = start.at;
+        let Err(mistake) = parser.block(line) else { continue };
+        if dialect == Dialect::Plain {
+            return Err(mistake.in_text(text));
+        }
+        parser.scanner = start;
+        let prose = parser.scanner.take_while(|c| c != '\n');
+        if looks_like_block(prose) {
+            let at = line + text[start.at..mistake.0].matches('\n').count() as u32;
+            let title = prose.split('{').next().unwrap_or_default().trim();
+            let warning = format!("`{title}` is read as prose: {} (line {at})", mistake.1);
+            parser.blocks.warnings.push((line, warning));
+        }
+    }
+}
+
+/// Whether a line of prose was probably meant as the start of a block.
+fn looks_like_block(line: &str) -> bool {
+    let (head, has_brace) = line.split_once('{').map_or((line, false), |(head, _)| (head, true));
+    let words: Vec<_> = head.split_whitespace().collect();
+    match words[..] {
+        ["rule" | "syntax" | "prove" | "loop", ..] if has_brace => words.len() <= 4,
+        ["rule", name] => name.starts_with(char::is_uppercase) && !name.ends_with(['.', ',']),
+        ["extends" | "import", path, ..] => path.starts_with("./") || path.starts_with("../"),
+        _ => false,
+    }
+}
+
+struct Parser<'a> {
+    scanner: Scanner<'a>,
+    dialect: Dialect,
+    blocks: Blocks,
+}
+
+impl Parser<'_> {
+    /// Adds the next block, or nothing at all.
+    fn block(&mut self, line: u32) -> Scanned<()> {
+        let start = self.scanner;
+        match (self.scanner.word(), self.dialect) {
+            ("syntax", _) => self.syntax(),
+            ("rule", _) => self.rule(),
+            ("extends", Dialect::Plain) | ("import", Dialect::Markdown) => self.import(),
+            ("prove", Dialect::Markdown) => self.query(None, line),
+            ("loop", Dialect::Markdown) => {
+                self.scanner.skip(Extent::Line);
+                match self.scanner.word() {
+                    "" => self.scanner.expected("the relation's word, such as `->`"),
+                    relation => self.query(Some(relation.to_owned()), line),
+                }
+            }
+            (_, Dialect::Markdown) => {
+                start.expected("`import`, `syntax`, `rule`, `prove` or `loop`")
+            }
+            (_, Dialect::Plain) => start.expected(
+                "`extends`, `syntax` or `rule` (a .txt file has no prose, imports or queries)",
+            ),
+        }
+    }
+
+    fn import(&mut self) -> Scanned<()> {
+        let gap = self.scanner.take_while(|c| c == ' ' || c == '\t');
+        let at = self.scanner.at;
+        let path = self.scanner.take_while(|c| !c.is_whitespace() && c != '#');
+        if gap.is_empty() || path.is_empty() || !self.scanner.at_end_of_line() {
+            return Err(Mistake(at, "expected one path, with no space in it".to_owned()));
+        }
+        self.blocks.imports.push((path.to_owned(), at));
+        Ok(())
+    }
+
+    fn query(&mut self, relation: Option<String>, line: u32) -> Scanned<()> {
+        self.scanner.require("{")?;
+        let term = self.scanner.term(Extent::Lines)?;
+        self.scanner.require("}")?;
+        self.blocks.queries.push(Query { term, relation, line });
+        Ok(())
+    }
+
+    fn syntax(&mut self) -> Scanned<()> {
+        let extent = if self.dialect == Dialect::Plain { Extent::Line } else { Extent::Lines };
+        let mut scanner = Scanner { in_syntax: true, ..self.scanner };
+        let mut clauses = Vec::new();
+        scanner.require("{")?;
+        while !scanner.eat("}") {
+            let Some(sort) = scanner.clause_head() else {
+                return scanner.expected("`/`, `$sort ::=` or `}`");
+            };
+            let mut alternatives = vec![scanner.term(extent)?];
+            while scanner.eat("/") {
+                alternatives.push(scanner.term(extent)?);
+            }
+            let appends = alternatives[0].as_word() == Some("...");
+            alternatives.drain(..usize::from(appends));
+            clauses.push(Clause { sort: sort.to_owned(), appends, alternatives });
+        }
+        self.scanner.at = scanner.at;
+        self.blocks.clauses.append(&mut clauses);
+        Ok(())
+    }
+
+    fn rule(&mut self) -> Scanned<()> {
+        let has_cuts = self.dialect == Dialect::Markdown;
+        let scanner = &mut self.scanner;
+        scanner.skip(Extent::Line);
+        let written = scanner.take_while(|c| !c.is_whitespace() && !"{}#".contains(c));
+        let name = written.strip_suffix(CUT).unwrap_or(written);
+        scanner.at -= written.len() - name.len();
+        if name.is_empty() {
+            return scanner.expected("the rule's name");
+        }
+        let ends_in_cut = has_cuts && scanner.eat(CUT);
+        scanner.require("{")?;
+        let mut judgements = Vec::new();
+        let mut has_bar = bar(scanner);
+        while !has_bar {
+            judgements.push(scanner.term(Extent::Line)?);
+            if !scanner.eat("/") {
+                has_bar = bar(scanner);
+                break;
+            }
+        }
+        let conclusion = match &judgements[..] {
+            _ if has_bar => scanner.term(Extent::Line)?,
+            [_] if scanner.rest().starts_with('}') => judgements.remove(0),
+            [_] => return scanner.expected("`/`, a line of dashes or `}`"),
+            _ => return scanner.expected("`/` or a line of dashes"),
+        };
+        scanner.require("}")?;
+        let unless_cut = |term: Term| (!has_cuts || term.as_word() != Some(CUT)).then_some(term);
+        let mut premises: Vec<_> = judgements.into_iter().map(unless_cut).collect();
+        premises.extend(ends_in_cut.then_some(None));
+        self.blocks.rules.push(WrittenRule { name: name.to_owned(), premises, conclusion });
+        Ok(())
+    }
+}
+
+/// Takes a line of dashes, if one comes next.
+fn bar(scanner: &mut Scanner<'_>) -> bool {
+    scanner.skip(Extent::Lines);
+    let mut ahead = *scanner;
+    let is_bar = !ahead.take_while(|c| c == '-').is_empty() && ahead.at_end_of_line();
+    if is_bar {
+        *scanner = ahead;
+    }
+    is_bar
+}

@@ -1,0 +1,123 @@
+//! Rule files as languages.
+
+use crate::{folder_of, repository};
+use twinstep_core::testing::{Found, Twins};
+use twinstep_rules::RuleLanguage;
+
+type Settings<'a> = &'a [(&'a str, &'a str)];
+
+const MAYBE: Settings = &[("step", "->"), ("type", "$t : $T"), ("value", "v")];
+const LAMBDA: Settings = &[
+    ("step", "->"),
+    ("start", "$t | ∅"),
+    ("type", "∅ ⊢ $t : $T"),
+    ("state-type", "$Σ ⊆ $Σ' ⊢ $s : $T"),
+    ("value", "v"),
+];
+
+fn example(name: &str) -> String {
+    repository("examples/rules").join(name).display().to_string()
+}
+
+fn twins(name: &str, settings: Settings) -> Twins {
+    Twins::new(RuleLanguage::new(&example(name), settings).unwrap())
+}
+
+/// An example with some rules added or replaced.
+fn edited(name: &str, edit: &str, settings: Settings) -> Twins {
+    let folder = folder_of(&[("edited.md", &format!("import {}\n{edit}", example(name)))]);
+    Twins::new(
+        RuleLanguage::new(folder.path().join("edited.md").to_str().unwrap(), settings).unwrap(),
+    )
+}
+
+#[track_caller]
+fn assert_finds(found: Option<Found>, check: &str, size: usize) {
+    let found = found.expect("a finding");
+    assert!(found.signature.ends_with(check) && found.size <= size, "{found:?}");
+}
+
+#[test]
+fn the_planted_mistake_breaks_preservation() {
+    assert_finds(twins("maybe.md", MAYBE).find(200), "Or-Some/preservation", 4);
+}
+
+#[test]
+fn sound_files_pass_with_every_rule_fired() {
+    for (name, settings) in [("maybe-repaired.md", MAYBE), ("lambda-ref.md", LAMBDA)] {
+        let coverage = twins(name, settings).assert_agree(500);
+        assert_eq!((coverage.unfired, coverage.inconclusive), (Vec::new(), 0));
+    }
+}
+
+#[test]
+fn each_check_finds_its_own_kind_of_mistake() {
+    for (edit, check, size) in [
+        ("rule Not-No { (not nothing) -> yes }", "progress", 5),
+        ("rule Hasty { ($t1 or $t2) -> $t2 }", "determinism", 8),
+        ("rule Again { (not yes) -> no }", "unique_derivation", 5),
+        ("syntax { $v ::= ... / some yes }", "unique_derivation", 12),
+    ] {
+        let settings = [
+            MAYBE,
+            &[("skip", if check == "determinism" { "unique_derivation" } else { "determinism" })],
+        ];
+        assert_finds(edited("maybe-repaired.md", edit, &settings.concat()).find(500), check, size);
+    }
+}
+
+#[test]
+fn mistakes_with_binders_and_stores_are_found() {
+    for edit in [
+        "rule Sub-Shadowed { never }",
+        "rule Sub-Miss { $x1 with $v for $x is $v }",
+        "rule Put-Newest <!> { ($M , $K ↦ $A) with $K ↦ $B is ($M , $K ↦ unit) }",
+        "rule Fresh-Entry { (cell 0) is above ($μ , $l ↦ $v) }",
+    ] {
+        let found = edited("lambda-ref.md", edit, LAMBDA).find(5_000).expect(edit);
+        assert!(found.signature.starts_with("invariant") && found.size <= 40, "{edit}: {found:?}");
+    }
+}
+
+#[test]
+fn a_skipped_check_lets_every_successor_be_explored() {
+    let twins = edited(
+        "maybe-repaired.md",
+        "rule Coin { (not yes) -> yes }",
+        &[("step", "->"), ("skip", "determinism")],
+    );
+    let outcomes: Vec<_> =
+        twins.explore("not yes", 10).iter().map(|(o, _)| o.to_string()).collect();
+    assert_eq!(outcomes, ["value no", "value yes"]);
+}
+
+#[test]
+fn two_files_are_compared_step_by_step() {
+    let twins = twins("maybe-repaired.md", &[("step", "->")]);
+    let other = format!("rules:{}", example("maybe.md"));
+    assert_finds(twins.clone().right(&other).find(500), "Or-Some/root.state", 4);
+    assert_finds(twins.left(&other).find(500), "root.state", 4);
+}
+
+#[test]
+fn a_search_that_gives_up_is_no_verdict() {
+    let twins =
+        edited("maybe-repaired.md", "rule Not-No { (not no) -> $t\n---\n (not no) -> $t }", MAYBE);
+    assert!(twins.diff("not no").unwrap_err().contains("nested goals"));
+}
+
+#[test]
+fn bad_settings_are_explained() {
+    let cases: [(Settings, &str); 6] = [
+        (&[], "the file's binary relations are: ->  :"),
+        (&[("step", "=>")], "no rule concludes `STATE => STATE`"),
+        (&[("stpe", "->")], "unknown setting `stpe`"),
+        (&[("step", "->"), ("type", " : ")], "it has no $t"),
+        (&[("step", "->"), ("value", "w")], "unknown sort `w`; choose from t, v, T"),
+        (&[("step", "->"), ("type", "⊢ $t : $T")], "found no term"),
+    ];
+    for (settings, expected) in cases {
+        let error = RuleLanguage::new(&example("maybe.md"), settings).err().unwrap().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}
