@@ -5,6 +5,7 @@ use crate::fast::Fast;
 use crate::faults::Bug;
 use crate::invariants::Checker;
 use crate::naive::Naive;
+use crate::rule_file::RuleSide;
 use crate::syntax::{self, Tree, typing};
 use crate::{generate, observe};
 use arbitrary::Unstructured;
@@ -60,6 +61,7 @@ impl Language for LambdaRef {
         Ok(match (side.name.as_str(), side.argument.as_deref()) {
             ("naive", None) => Some(Box::new(Naive(side.switches()))),
             ("fast", None) => Some(Box::new(Fast(side.switches()))),
+            ("rules", Some(path)) => Some(Box::new(RuleSide::load(path)?)),
             _ => None,
         })
     }

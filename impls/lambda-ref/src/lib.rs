@@ -9,6 +9,7 @@ mod invariants;
 mod language;
 mod naive;
 mod observe;
+mod rule_file;
 mod syntax;
 
 pub use language::LambdaRef;
