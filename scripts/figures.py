@@ -34,7 +34,7 @@ def output(*command: str) -> str:
 
 def twinstep(words: str, *more: str) -> Json:
     command = [TWINSTEP, "--json", *words.split(), *more]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     if done.returncode not in (0, 1):
         sys.exit(f"{words}: {done.stderr}")
     result: Json = json.loads(done.stdout)
@@ -218,7 +218,7 @@ def long_campaign(words: str) -> None:
         while child.poll() is None:
             time.sleep(1)
             tree = ["ps", "-o", "rss=", "--pid", str(child.pid), "--ppid", str(child.pid)]
-            listed = subprocess.run(tree, capture_output=True, text=True).stdout
+            listed = subprocess.run(tree, capture_output=True, text=True, check=False).stdout
             megabytes.append(sum(int(size) for size in re.findall(r"\d+", listed)) // 1024)
         run = twinstep("report", folder)
     share = {key: f"{100 * count / run['programs']:.2f}%" for key, count in run["outcomes"].items()}
