@@ -16,5 +16,7 @@ fn main() -> ExitCode {
     let tool = tool.language(twinstep_arete::Arete);
     #[cfg(feature = "rules")]
     let tool = rules::add_to(tool);
+    #[cfg(feature = "psamathe")]
+    let tool = tool.language(twinstep_psamathe::Psamathe);
     tool.main()
 }

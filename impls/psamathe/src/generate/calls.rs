@@ -1,0 +1,234 @@
+//! Transformers, each written for the place that first calls it.
+
+use super::values::{Spot, nat, select, variable};
+use super::{Builder, world};
+use crate::check::{Slot, Ty};
+use crate::observe::Kind;
+use crate::syntax::*;
+use std::rc::Rc;
+use twinstep_core::Symbol;
+
+const ARGUMENTS: [Symbol; 2] = [Symbol::short("u"), Symbol::short("v")];
+const ELEMENT: Symbol = Symbol::short("x");
+const RESULT: Symbol = Symbol::short("r");
+
+fn flow(source: Locator, through: Option<Call>, destination: Locator) -> Statement {
+    Action::Flow(Flow { source, through, destination }).into()
+}
+
+fn call(name: Symbol, type_arguments: Vec<Base>, arguments: Vec<Locator>) -> Call {
+    Call { is_new: false, name, type_arguments, arguments }
+}
+
+/// Replaces one type by the type parameter, wherever it appears.
+fn generalize(base: &mut Base, special: &Base) {
+    match base {
+        _ if base == special => *base = Base::Parameter(world::PARAMETER),
+        Base::Table(_, element) => generalize(&mut element.base, special),
+        Base::Record(_, fields) => {
+            fields.iter_mut().for_each(|(_, ty)| generalize(&mut ty.base, special))
+        }
+        _ => {}
+    }
+}
+
+impl Builder<'_> {
+    fn signature(&mut self, arguments: &[Spot], element: &Slot, result: &Slot) -> Signature {
+        self.begun += 1;
+        let arguments = ARGUMENTS.into_iter().zip(arguments.iter().map(|spot| spot.slot.written()));
+        Signature {
+            at: Position::default(),
+            name: Symbol::new(&format!("f{}", self.begun)),
+            type_parameters: Vec::new(),
+            parameters: arguments.chain([(ELEMENT, element.written())]).collect(),
+            result: (RESULT, result.written()),
+        }
+    }
+
+    /// Makes a signature generic in `special`, and in the type parameter of the caller if it has one.
+    fn make_generic(&mut self, signature: &mut Signature, special: Option<&Rc<Ty>>) -> Vec<Base> {
+        let outer = self.checker.scope.type_parameters.first().map(|(_, ty)| ty.clone());
+        let Some(special) = outer.as_ref().or(special) else { return Vec::new() };
+        let mut modifiers = Modifiers::NONE;
+        if (special.is_asset || self.rng.bool()) && !self.strays(30) {
+            modifiers = Modifiers::ASSET;
+        }
+        if special.combines() && !special.is_immutable() && self.rng.bool() {
+            modifiers = modifiers.and(Modifiers::FUNGIBLE);
+        }
+        signature.type_parameters.push(TypeParameter { name: world::PARAMETER, modifiers });
+        let written = special.written();
+        for (_, ty) in signature.parameters.iter_mut().chain([&mut signature.result]) {
+            generalize(&mut ty.base, &written);
+        }
+        vec![written]
+    }
+
+    /// Writes a body: `open`, some actions, and whatever it takes to fill the result.
+    fn define(
+        &mut self,
+        signature: Signature,
+        actions: usize,
+        open: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> Option<()> {
+        let caller = self.checker.scope.clone();
+        self.checker.declare(&signature);
+        self.checker.enter(&signature);
+        let body = self.inner_block(actions, open, |builder| {
+            let (wanted, scope) =
+                (builder.checker.slot(&signature.result.1, signature.at), &builder.checker.scope);
+            let (bound, held) = (scope.bound, scope.variables[scope.bound - 1].held.slot.quantity);
+            if held == Quantity::Empty || !held.fits(wanted.quantity) {
+                let filled = builder
+                    .attempt(|builder| builder.make(&wanted.when_present(), variable(RESULT)));
+                filled.or((wanted.quantity == Quantity::Any).then_some(()))?;
+            }
+            builder.dispose_from(bound)?;
+            let slipped = builder.allowed.near_misses
+                && builder.checker.scope.variables[bound..]
+                    .iter()
+                    .any(|local| local.held.is_asset());
+            builder.checker.leave(&signature);
+            (builder.passes(10) || slipped).then_some(())
+        });
+        self.checker.scope = caller;
+        self.transformers.push(Transformer { signature, body: body? });
+        Some(())
+    }
+
+    fn arguments(&mut self, most: usize) -> Option<Vec<Spot>> {
+        let count = self.rng.usize(..=most);
+        (0..count).map(|_| self.argument()).collect()
+    }
+
+    fn argument(&mut self) -> Option<Spot> {
+        let Some(mut spot) = self.spot().filter(|_| self.percent(75)) else {
+            let slot = Slot::new(Quantity::Any, &self.themed()).when_present();
+            return Some(Spot { locator: self.value(&slot)?, slot });
+        };
+        if self.percent(15) {
+            spot = self.part_of(spot)?;
+        }
+        if !spot.slot.ty.holds_at_most_one() || self.percent(25) {
+            spot.slot.quantity = Quantity::Any;
+        }
+        if self.strays(25) {
+            spot.slot = spot.slot.demoted(false);
+        }
+        Some(spot)
+    }
+
+    /// The source of a call, with the type of its elements.
+    fn elements(&mut self) -> Option<Spot> {
+        let Some(spot) = self.full_spot().filter(|_| self.percent(70)) else {
+            let ty = if self.rng.bool() { self.checker.nat.clone() } else { self.themed() };
+            let slot = Slot::new(Quantity::Any, &ty).when_present();
+            return Some(Spot { locator: self.list_of(&slot, Quantity::Any, true)?, slot });
+        };
+        if self.percent(30) && self.is_guarded {
+            return self.part_of(spot);
+        }
+        let slot = match spot.slot.ty.element() {
+            Some(element) if self.percent(85) => element.clone(),
+            _ => Slot::new(Quantity::Any, &spot.slot.ty),
+        };
+        Some(Spot { slot: slot.when_present(), ..spot })
+    }
+
+    pub(super) fn transform(&mut self) -> Option<()> {
+        let source = self.elements()?;
+        if self.percent(50) && self.attempt(|builder| builder.call_again(&source)).is_some() {
+            return Some(());
+        }
+        let arguments = self.arguments(if self.depth == 0 { 2 } else { 1 })?;
+        let forwards = self.percent(45);
+        let ty = if forwards { source.slot.ty.clone() } else { self.themed() };
+        let mut result = Slot::new(Quantity::Any, &ty);
+        if self.percent(70) {
+            result = result.when_present();
+        }
+        let mut signature = self.signature(&arguments, &source.slot, &result);
+        let special = (self.allowed.generics && self.percent(30)).then_some(&source.slot.ty);
+        let type_arguments = self.make_generic(&mut signature, special);
+        let name = signature.name;
+        self.define(signature, 2, |builder| {
+            if forwards {
+                builder.flow(variable(ELEMENT), None, variable(RESULT))
+            } else {
+                Some(())
+            }
+        })?;
+        let arguments = arguments.into_iter().map(|spot| spot.locator).collect();
+        let destination = self.destination(&ty, true);
+        self.flow(source.locator, Some(call(name, type_arguments, arguments)), destination)
+    }
+
+    /// Calls a transformer that is already there. A generic one gets the source's type.
+    fn call_again(&mut self, source: &Spot) -> Option<()> {
+        let signature = self.rng.choice(&self.transformers)?.signature.clone();
+        let bound =
+            signature.type_parameters.iter().map(|each| (each.name, source.slot.ty.clone()));
+        let bound: Vec<_> = bound.collect();
+        let mut slot = |ty: &Type| self.checker.resolve_slot(ty, &bound, signature.at);
+        let result = slot(&signature.result.1);
+        let mut inputs: Vec<_> = signature.parameters.iter().map(|(_, ty)| slot(ty)).collect();
+        inputs.pop().filter(|element| source.slot.fits(element))?;
+        let arguments = inputs.iter().map(|input| self.value(input)).collect::<Option<_>>()?;
+        let type_arguments = bound.iter().map(|(_, ty)| ty.written()).collect();
+        let destination = self.destination(&result.ty, true);
+        self.flow(
+            source.locator.clone(),
+            Some(call(signature.name, type_arguments, arguments)),
+            destination,
+        )
+    }
+
+    /// A test of elements like this one.
+    pub(super) fn predicate(&mut self, element: &Slot) -> Option<Call> {
+        (self.depth < 3).then_some(())?;
+        let arguments = self.arguments(1)?;
+        let verdict = Slot::new(Quantity::One, &self.checker.bool);
+        let mut signature = self.signature(&arguments, element, &verdict);
+        let (name, type_arguments) = (signature.name, self.make_generic(&mut signature, None));
+        let actions = arguments.len();
+        self.define(signature, actions, |builder| {
+            builder.attempt(Self::probe);
+            Some(())
+        })?;
+        Some(call(name, type_arguments, arguments.into_iter().map(|spot| spot.locator).collect()))
+    }
+
+    /// Answers by whether a selection from the element succeeds.
+    fn probe(&mut self) -> Option<()> {
+        let mut spot = Spot {
+            locator: variable(ELEMENT),
+            slot: self.checker.scope.variables[self.checker.scope.bound - 2].held.slot.clone(),
+        };
+        while let Some((name, slot)) = spot.slot.ty.fields().first().cloned() {
+            spot = Spot { locator: super::values::field(spot.locator, name), slot };
+        }
+        if spot.slot.ty.kind == Some(Kind::Flag) {
+            let source = self.copy_of(spot.locator);
+            return self.flow(source, None, variable(RESULT));
+        }
+        self.allowed.tries.then_some(())?;
+        let part = self.copy_of(select(spot.locator, nat(1 + u64::from(self.begun.is_multiple_of(2)))));
+        let answer = |truth| flow(Form::Bool(truth).into(), None, variable(RESULT));
+        let body = vec![flow(part, None, Form::Consume.into()), answer(true)];
+        self.propose(Action::Try(body, vec![answer(false)]), 0)
+    }
+
+    /// A transformer that calls itself until its element runs out.
+    pub(super) fn count_down(&mut self) -> Option<()> {
+        let number = Slot::new(Quantity::Any, &self.checker.nat);
+        let signature = self.signature(&[], &number, &number);
+        let again = call(signature.name, Vec::new(), Vec::new());
+        let body = vec![
+            flow(select(variable(ELEMENT), nat(1)), None, variable(RESULT)),
+            flow(variable(ELEMENT), Some(again.clone()), variable(RESULT)),
+        ];
+        self.define(signature, 1, |builder| builder.propose(Action::Try(body, Vec::new()), 0))?;
+        let (source, destination) = (nat(self.rng.u64(..4)), self.destination(&number.ty, false));
+        self.flow(source, Some(again), destination)
+    }
+}

@@ -1,0 +1,278 @@
+//! What the type system promises, checked on snapshots of the programs that it accepts.
+
+use crate::check::{self, Shape, Slot, Typing, Variable};
+use crate::errata::AsWritten;
+use crate::observe::{name, rule};
+use crate::syntax::{Base, Modifiers, Program, Quantity};
+use rustc_hash::FxHasher;
+use std::hash::{Hash, Hasher};
+use twinstep_core::snapshot::{Node, Value};
+use twinstep_core::{
+    Ending, Invariants, Observation, Outcome, Snapshot, Switches, Symbol, Violation,
+};
+
+pub const CONSERVED: &str = "conserved";
+pub const UNIQUE: &str = "unique";
+pub const QUANTITY: &str = "quantity";
+pub const PROGRESS: &str = "progress";
+const RESTORED: &str = "restored";
+
+/// How much there is of one asset type.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Total {
+    all: u128,
+    /// The part that is not inside a value of a consumable type.
+    exposed: u128,
+}
+
+/// A type that is declared an asset, unique or consumable.
+struct Tracked {
+    name: Symbol,
+    modifiers: Modifiers,
+    /// Whether `new` of another type can absorb it.
+    can_be_wrapped: bool,
+}
+
+pub struct Checker {
+    as_written: Switches<AsWritten>,
+    /// `None` if the program is ill typed, and so has been promised nothing.
+    typing: Option<Typing>,
+    tracked: Vec<Tracked>,
+    totals: Vec<Total>,
+    /// The totals in the last state that was not reverting.
+    previous: Vec<Total>,
+    /// The fingerprint of the state at each open `try`.
+    saved: Vec<u64>,
+    unique_values: Vec<(Symbol, i64)>,
+    shape: u64,
+}
+
+fn child<'a>(state: &'a Snapshot, value: Value<'_>) -> Option<Node<'a>> {
+    if let Value::Node(index) = value { Some(state.at(index)) } else { None }
+}
+
+/// The number that a quantity speaks of.
+fn count(cell: Node<'_>) -> u64 {
+    match cell.kind() {
+        name::AMOUNT => cell.int(name::VALUE).unwrap_or(0) as u64,
+        name::COLLECTION => cell.int(name::LENGTH).unwrap_or(0) as u64,
+        _ => cell.attr(name::VALUE).or(cell.attr(name::LENGTH)).is_some().into(),
+    }
+}
+
+fn slot<'a>(state: &'a Snapshot, node: Node<'_>, wanted: Symbol) -> Option<Node<'a>> {
+    child(state, node.entries().find(|entry| entry.is_slot && entry.key == wanted)?.value)
+}
+
+/// The first cell at or within `cell` that does not fit its type, with the quantity that it misses.
+fn misfit<'a>(
+    state: &'a Snapshot,
+    cell: Node<'a>,
+    ty: &Slot,
+    fields: Option<&Vec<check::Held>>,
+) -> Option<(Node<'a>, Quantity)> {
+    if !ty.quantity.admits(count(cell)) {
+        return Some((cell, ty.quantity));
+    }
+    match &ty.ty.shape {
+        Shape::Table(_, element) => {
+            let mut items = cell.values(name::ITEM).filter_map(|item| child(state, item));
+            items.find_map(|item| misfit(state, item, element, None))
+        }
+        Shape::Record(_, declared) => declared.iter().enumerate().find_map(|(at, (field, ty))| {
+            let inner = slot(state, cell, *field)?;
+            match fields.map(|fields| &fields[at]) {
+                Some(held) => misfit(state, inner, &held.slot, held.fields.as_deref()),
+                None => misfit(state, inner, ty, None),
+            }
+        }),
+        _ => None,
+    }
+}
+
+/// A hash of all but the root, in normal order. Edges count by their keys alone.
+fn fingerprint(state: &Snapshot) -> u64 {
+    let mut hasher = FxHasher::default();
+    for node in state.nodes().skip(1) {
+        node.kind().hash(&mut hasher);
+        for entry in node.entries() {
+            entry.key.hash(&mut hasher);
+            match entry.value {
+                Value::Int(number) => number.hash(&mut hasher),
+                Value::Symbol(symbol) => symbol.hash(&mut hasher),
+                _ => {}
+            }
+        }
+    }
+    hasher.finish()
+}
+
+impl Checker {
+    pub fn new(as_written: Switches<AsWritten>) -> Self {
+        let (tracked, totals, previous, saved, unique_values) = Default::default();
+        Self { as_written, typing: None, tracked, totals, previous, saved, unique_values, shape: 0 }
+    }
+
+    fn tracked(&self, cell: Node<'_>) -> Option<usize> {
+        let named = cell.symbol(name::TYPE)?;
+        self.tracked.iter().position(|tracked| tracked.name == named)
+    }
+
+    /// Adds up the assets, and gathers the unique numbers.
+    fn take_stock(&mut self, state: &Snapshot) {
+        self.totals.clear();
+        self.totals.resize(self.tracked.len(), Total::default());
+        self.unique_values.clear();
+        let mut sheltered = Vec::new();
+        for cell in state.nodes() {
+            let Some(index) = self.tracked(cell) else { continue };
+            let Tracked { name: named, modifiers, .. } = self.tracked[index];
+            // Two flags combine into one, so they cannot be counted.
+            if modifiers.has(Modifiers::ASSET) && cell.kind() != name::FLAG {
+                self.totals[index].all += u128::from(count(cell));
+                self.totals[index].exposed += u128::from(count(cell));
+            }
+            if modifiers.has(Modifiers::UNIQUE) {
+                self.unique_values.extend(cell.int(name::VALUE).map(|value| (named, value)));
+            }
+            if modifiers.has(Modifiers::CONSUMABLE) && cell.kind() != name::AMOUNT {
+                sheltered.push(cell);
+            }
+        }
+        while let Some(outer) = sheltered.pop() {
+            for cell in outer.entries().filter_map(|entry| child(state, entry.value)) {
+                let index = self.tracked(cell);
+                if let Some(index) = index {
+                    let exposed = &mut self.totals[index].exposed;
+                    *exposed = exposed.saturating_sub(count(cell).into());
+                }
+                if index.is_none_or(|at| !self.tracked[at].modifiers.has(Modifiers::CONSUMABLE)) {
+                    sheltered.push(cell);
+                }
+            }
+        }
+    }
+
+    fn conservation(&self, fired: &str) -> Option<String> {
+        let mut made = 0;
+        for ((ty, before), now) in self.tracked.iter().zip(&self.previous).zip(&self.totals) {
+            let is_allowed = match fired {
+                rule::NEW if now.all > before.all => {
+                    made += 1;
+                    made == 1
+                }
+                rule::NEW => now.all == before.all || ty.can_be_wrapped,
+                rule::FLOW_CONSUME | rule::RESULT_CONSUME => {
+                    let may_go = ty.modifiers.has(Modifiers::CONSUMABLE);
+                    now.all <= before.all && (may_go || now.exposed == before.exposed)
+                }
+                rule::TRY_REVERT => true,
+                _ => now.all == before.all,
+            };
+            if !is_allowed {
+                return Some(format!(
+                    "the total of `{}` went from {} to {}",
+                    ty.name, before.all, now.all
+                ));
+            }
+        }
+        None
+    }
+
+    fn repeated_unique(&mut self) -> Option<String> {
+        self.unique_values.sort_unstable();
+        let (ty, value) = self.unique_values.windows(2).find(|pair| pair[0] == pair[1])?[0];
+        Some(format!("the `{ty}` {value} is in two places"))
+    }
+
+    fn quantities(&self, state: &Snapshot, fired: &str) -> Option<String> {
+        let (typing, root) = (self.typing.as_ref()?, state.root_node());
+        let frame = || child(state, root.values(name::FRAME).last()?);
+        let variables = match root.int(name::FINISHED) {
+            Some(statement) => typing.after.get(&(statement as u32))?,
+            None if fired == rule::CALL => typing.entries.get(&frame()?.symbol(name::NAME)?)?,
+            None => return None,
+        };
+        let frame = frame()?;
+        variables.iter().find_map(|Variable { name: variable, held, .. }| {
+            let Some(mut cell) = slot(state, frame, *variable) else {
+                return Some(format!("`{variable}` is typed, but not bound"));
+            };
+            if cell.kind() == name::PICK {
+                cell = cell.edge(name::CELL)?;
+            }
+            let (cell, wanted) = misfit(state, cell, &held.slot, held.fields.as_deref())?;
+            let (ty, holder, found) = (&held.slot, cell.name(), count(cell));
+            Some(format!(
+                "`{variable}` is typed `{ty}`, but {holder} holds {found}, not `{wanted}`"
+            ))
+        })
+    }
+
+    fn restoration(&mut self, state: &Snapshot, fired: &str) -> Option<String> {
+        match fired {
+            rule::TRY_START => self.saved.push(fingerprint(state)),
+            rule::TRY_DONE => _ = self.saved.pop(),
+            rule::TRY_REVERT if self.saved.pop() != Some(fingerprint(state)) => {
+                return Some("the state differs from that at the start of the `try`".to_owned());
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn leak(&self) -> Option<String> {
+        let (ty, total) = self.tracked.iter().zip(&self.totals).find(|(_, total)| total.all > 0)?;
+        Some(format!("the program ends holding {} of `{}`", total.all, ty.name))
+    }
+}
+
+impl Invariants<Program> for Checker {
+    fn start(&mut self, program: &Program) {
+        self.typing = check::typing(program, self.as_written);
+        let wraps = |name| {
+            program.types.iter().any(|outer| match outer.base {
+                Base::Named(inner, _) => inner == name,
+                ref base => matches!(base, Base::Parameter(_)),
+            })
+        };
+        let tracked = program.types.iter().filter(|ty| ty.modifiers != Modifiers::NONE).map(|ty| {
+            Tracked { name: ty.name, modifiers: ty.modifiers, can_be_wrapped: wraps(ty.name) }
+        });
+        self.tracked = tracked.collect();
+        self.previous = vec![Total::default(); self.tracked.len()];
+        self.saved.clear();
+    }
+
+    fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
+        let (state, root) = (seen.state, seen.state.root_node());
+        let depths = (root.values(name::FRAME).count().min(4), self.saved.len().min(3));
+        self.shape = (depths.0 * 64 + depths.1 * 16 + (state.node_count() / 8).min(7)) as u64;
+        let Some(step) = seen.step else { return };
+        let mut note = |invariant, detail: Option<String>| {
+            broken.extend(detail.map(|detail| Violation::new(invariant, detail)));
+        };
+        note(RESTORED, self.restoration(state, step.rule));
+        if self.typing.is_none() {
+            return;
+        }
+        let outcome =
+            if let Some(Ending::Done(outcome)) = seen.ending { Some(outcome) } else { None };
+        if outcome.is_some_and(|outcome| outcome.error.as_deref() == Some(Outcome::STUCK)) {
+            note(PROGRESS, Some(format!("a well-typed program is stuck at line {}", step.line)));
+        }
+        if root.symbol(name::STATUS) != Some(name::RUNNING) {
+            return;
+        }
+        self.take_stock(state);
+        note(CONSERVED, self.conservation(step.rule));
+        note(UNIQUE, self.repeated_unique());
+        note(QUANTITY, self.quantities(state, step.rule));
+        note(Violation::LEAK, outcome.and_then(|_| self.leak()));
+        std::mem::swap(&mut self.previous, &mut self.totals);
+    }
+
+    fn shape(&self) -> Option<u64> {
+        Some(self.shape)
+    }
+}

@@ -1,0 +1,64 @@
+//! Psamathe as a language of the harness.
+
+use crate::errata::{self, AsWritten};
+use crate::faults::Bug;
+use crate::syntax::{self, Program};
+use crate::{check, fast, generate, invariants, naive, observe};
+use arbitrary::Unstructured;
+use twinstep_core::{
+    Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side, Switches,
+};
+
+/// `psamathe`: flows of assets between locators, with a type system that keeps them from being lost.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Psamathe;
+
+impl Language for Psamathe {
+    type Program = Program;
+
+    fn info(&self) -> Info {
+        let mut info = Info::new("psamathe", "flow");
+        info.source = "ReedOei/Psamathe, formalization/pure-flow.tex at 377f2ce";
+        info.rules = observe::rule::ALL.to_vec();
+        info.features = generate::FEATURES.to_vec();
+        info.errata = errata::table();
+        info.faults = Bug::table();
+        info
+    }
+
+    fn parse(&self, text: &str) -> Result<Program, Rejection> {
+        syntax::parse(text)
+    }
+
+    fn check(&self, program: &Program) -> Result<(), Rejection> {
+        check::program(program, Switches::NONE)
+    }
+
+    fn print(&self, program: &Program) -> String {
+        program.to_string()
+    }
+
+    fn size(&self, program: &Program) -> usize {
+        program.statement_count()
+    }
+
+    fn generate(&self, bytes: &mut Unstructured<'_>, features: &Features) -> Program {
+        generate::program(bytes, features)
+    }
+
+    fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
+        generate::shrink(program, candidates);
+    }
+
+    fn implementation(&self, side: &Side) -> Result<Option<Boxed<Program>>, Error> {
+        Ok(match (side.name.as_str(), &side.argument) {
+            ("naive", None) => Some(Box::new(naive::Rules(side.switches()))),
+            ("fast", None) => Some(Box::new(fast::Fast(side.switches()))),
+            _ => None,
+        })
+    }
+
+    fn invariants(&self, side: &Side) -> Option<Box<dyn Invariants<Program>>> {
+        Some(Box::new(invariants::Checker::new(side.switches::<AsWritten>())))
+    }
+}

@@ -1,0 +1,122 @@
+//! The state as a snapshot, and the final variables as JSON.
+
+use super::storage::{Cell, Contents, Location};
+use super::{Located, State, Task};
+use crate::observe::{Picks, Status, cell_id, frame_id, name};
+use rustc_hash::FxHashSet;
+use twinstep_core::{Snapshot, Symbol};
+
+impl State<'_> {
+    /// Visits each cell that the frames or these operands lead to, and returns them all.
+    fn walk(
+        &self,
+        operands: &[Located],
+        mut visit: impl FnMut(Location, &Cell),
+    ) -> FxHashSet<Location> {
+        let variables = self.frames.iter().flat_map(|frame| frame.variables.values());
+        let selections = variables.chain(operands).flat_map(|located| &located.selections);
+        let loans = self.frames.iter().flat_map(|frame| &frame.loans);
+        let mut pending = Vec::with_capacity(64);
+        selections.for_each(|selection| pending.extend(selection.cells()));
+        pending.extend(loans.flat_map(|(lender, borrowed)| [lender, borrowed]));
+        let mut seen = FxHashSet::with_capacity_and_hasher(56, Default::default());
+        while let Some(location) = pending.pop() {
+            if seen.insert(location) {
+                let cell = &self.storage[location];
+                visit(location, cell);
+                pending.extend(cell.contents.locations());
+            }
+        }
+        seen
+    }
+
+    pub fn reachable(&self) -> FxHashSet<Location> {
+        self.walk(&self.operands, |_, _| {})
+    }
+
+    pub fn describe(&self, snapshot: &mut Snapshot) {
+        let operands = if self.status == Status::Running { &self.operands[..] } else { &[] };
+        let mut picks = Picks::default();
+        let mut root = snapshot.root();
+        if let Some(statement) = self.finished {
+            root.attr(name::FINISHED, statement);
+        }
+        for depth in 0..self.frames.len() {
+            root.attr(name::FRAME, frame_id(depth));
+        }
+        let handlers = self.control.iter().filter(|task| matches!(task, Task::Handler(..)));
+        root.attr(name::HANDLERS, handlers.count());
+        for entry in &self.minted {
+            root.attr(name::MINTED, entry.as_str());
+        }
+        for operand in operands {
+            root.attr(name::OPERAND, picks.edge(operand.many, &operand.selections));
+        }
+        root.attr(name::STATUS, self.status.symbol());
+
+        for (depth, frame) in self.frames.iter().enumerate() {
+            let mut node = snapshot.node(frame_id(depth), name::FRAME);
+            for (lender, borrowed) in &frame.loans {
+                node.attr(name::LOAN, cell_id(*lender)).attr(name::LOAN, cell_id(*borrowed));
+            }
+            node.attr(name::NAME, frame.transformer.map_or(name::MAIN, |t| t.signature.name));
+            for (variable, located) in &frame.variables {
+                node.slot(*variable, picks.edge(located.many, &located.selections));
+            }
+        }
+        picks.write(snapshot);
+        self.walk(operands, |location, cell| describe_cell(snapshot, location, cell));
+    }
+
+    pub fn json(&self, location: Location) -> String {
+        let Cell { ty, contents } = &self.storage[location];
+        match contents {
+            Contents::Nat(number) => number.to_string(),
+            Contents::Bool(truth) => truth.to_string(),
+            Contents::Record(cells) => {
+                self.object(ty.fields().iter().map(|(name, _)| *name).zip(cells.iter().copied()))
+            }
+            Contents::Nothing if ty.element().is_none() => "null".to_owned(),
+            Contents::Nothing | Contents::List(_) => {
+                let members: Vec<_> = contents.locations().iter().map(|m| self.json(*m)).collect();
+                format!("[{}]", members.join(","))
+            }
+        }
+    }
+
+    fn object(&self, entries: impl Iterator<Item = (Symbol, Location)>) -> String {
+        let entries = entries.map(|(name, cell)| format!("\"{name}\":{}", self.json(cell)));
+        format!("{{{}}}", entries.collect::<Vec<_>>().join(","))
+    }
+
+    pub fn variables_as_json(&self) -> String {
+        let variables = self.frames[0].variables.iter();
+        let mut cells: Vec<_> = variables.map(|(x, at)| (*x, at.selections[0].cell())).collect();
+        cells.sort_by_cached_key(|(name, _)| name.to_string());
+        self.object(cells.into_iter())
+    }
+}
+
+fn describe_cell(snapshot: &mut Snapshot, location: Location, Cell { ty, contents }: &Cell) {
+    let mut node = snapshot.node(cell_id(location), ty.kind.symbol());
+    if let Contents::List(members) = contents {
+        for member in members {
+            node.attr(name::ITEM, cell_id(*member));
+        }
+        node.attr(name::LENGTH, members.len());
+    }
+    if let Some(named) = ty.name {
+        node.attr(name::TYPE, named);
+    }
+    match contents {
+        Contents::Nat(number) => _ = node.attr(name::VALUE, *number),
+        Contents::Bool(truth) => _ = node.attr(name::VALUE, *truth),
+        Contents::Record(cells) => {
+            node.attr(name::LENGTH, cells.len());
+            for ((field, _), cell) in ty.fields().iter().zip(cells) {
+                node.slot(*field, cell_id(*cell));
+            }
+        }
+        Contents::Nothing | Contents::List(_) => {}
+    }
+}
