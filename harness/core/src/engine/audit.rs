@@ -85,8 +85,11 @@ impl Audit {
         }
         // The repaired rules must be sound here, or the symptom is the program's own.
         let repaired = Aftermath::of(&mut self.repaired, program, schedule);
+        let is_sound = repaired.broken.is_empty() && repaired.crash.is_none();
         let is_clean = match self.symptom {
-            Symptom::Differs => repaired.broken.is_empty() && repaired.crash.is_none(),
+            Symptom::Differs => is_sound,
+            // A program that the repaired statics reject may still stick when it is run.
+            Symptom::Breaks(_) if self.setup.semantics.check(program).is_err() => is_sound,
             _ => shows(Symptom::Differs, &repaired),
         };
         (!is_clean).then(|| format!("with the repair it {repaired}"))
