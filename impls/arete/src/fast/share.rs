@@ -18,6 +18,11 @@ pub enum Share {
     Exact(Rc<BigRational>),
 }
 
+/// The power of two that the denominator is, if it is one.
+fn shift_of(ratio: &BigRational) -> Option<u64> {
+    ratio.denom().trailing_zeros().filter(|twos| twos + 1 == ratio.denom().bits())
+}
+
 impl Share {
     pub const NONE: Self = Self::Dyadic { parts: 0, shift: 0 };
     pub const HALF: Self = Self::Dyadic { parts: 1, shift: 1 };
@@ -47,11 +52,8 @@ impl Share {
     }
 
     pub fn from_ratio(ratio: BigRational) -> Self {
-        let shift = ratio.denom().bits() - 1;
-        match (ratio.numer().to_i64(), u32::try_from(shift)) {
-            (Some(parts), Ok(small)) if ratio.denom().trailing_zeros() == Some(shift) => {
-                Self::Dyadic { parts, shift: small }
-            }
+        match (ratio.numer().to_i64(), shift_of(&ratio).map(u32::try_from)) {
+            (Some(parts), Some(Ok(shift))) => Self::Dyadic { parts, shift },
             _ => Self::Exact(Rc::new(ratio)),
         }
     }
@@ -85,7 +87,7 @@ impl Share {
     pub fn plus(&self, other: &Self) -> Self {
         match self.aligned(other).and_then(|(a, b, shift)| Some((a.checked_add(b)?, shift))) {
             Some((parts, shift)) => Self::reduced(parts, shift),
-            None => self.exactly(other, |a, b| a + b),
+            None => self.wide_sum(other.to_ratio()),
         }
     }
 
@@ -142,7 +144,7 @@ impl Share {
     fn minus(&self, other: &Self) -> Self {
         match self.aligned(other).and_then(|(a, b, shift)| Some((a.checked_sub(b)?, shift))) {
             Some((parts, shift)) => Self::reduced(parts, shift),
-            None => self.exactly(other, |a, b| a - b),
+            None => self.wide_sum(-other.to_ratio()),
         }
     }
 
@@ -153,16 +155,28 @@ impl Share {
         {
             return Self::reduced(parts, shift);
         }
-        self.exactly(other, |a, b| a * b)
+        let (a, b) = (self.to_ratio(), other.to_ratio());
+        match (shift_of(&a), shift_of(&b)) {
+            (Some(s), Some(t)) => Self::wide(a.numer() * b.numer(), s + t),
+            _ => Self::from_ratio(a * b),
+        }
     }
 
     #[cold]
-    fn exactly(
-        &self,
-        other: &Self,
-        operation: fn(BigRational, BigRational) -> BigRational,
-    ) -> Self {
-        Self::from_ratio(operation(self.to_ratio(), other.to_ratio()))
+    fn wide_sum(&self, b: BigRational) -> Self {
+        let a = self.to_ratio();
+        let (Some(s), Some(t)) = (shift_of(&a), shift_of(&b)) else {
+            return Self::from_ratio(a + b);
+        };
+        let shift = s.max(t);
+        Self::wide((a.numer() << (shift - s)) + (b.numer() << (shift - t)), shift)
+    }
+
+    /// Many threads that borrow from one pointer make long numerators. Over a power of two these
+    /// reduce by a shift, where a greatest common divisor would take quadratic time.
+    fn wide(parts: BigInt, shift: u64) -> Self {
+        let twos = parts.trailing_zeros().map_or(shift, |twos| twos.min(shift));
+        Self::from_ratio(BigRational::new_raw(parts >> twos, BigInt::from(1) << (shift - twos)))
     }
 
     /// The bits that it keeps on the heap.

@@ -84,3 +84,16 @@ fn permissions_stay_exact_under_deep_borrowing() {
     assert_value(&["fast"], &program(200_000), "2");
     assert_eq!(twins().diff(&program(80)), Ok(Outcome::value("2")));
 }
+
+#[test]
+fn many_threads_repay_one_lender_exactly() {
+    let program = "fun leaves(n) {
+        if (n == 0) { return 1; }
+        let left = spawn leaves(n - 1);
+        let right = spawn leaves(n - 1);
+        return wait left + wait right;
+    }
+    fun main() { return leaves(DEPTH); }";
+    assert_eq!(twins().diff(&program.replace("DEPTH", "6")), Ok(Outcome::value("64")));
+    assert_value(&["fast"], &program.replace("DEPTH", "11"), "2048");
+}
