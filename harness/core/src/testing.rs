@@ -27,6 +27,8 @@ pub struct Coverage {
     pub steps: u64,
     /// Cases that reached a limit.
     pub inconclusive: u64,
+    /// Those of them in which the other side went on.
+    pub one_sided: u64,
     /// The rules that never fired.
     pub unfired: Vec<String>,
 }
@@ -80,6 +82,13 @@ impl Twins {
         self
     }
 
+    /// Sets the limits of generated programs.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.0.setup.limits = limits;
+        self
+    }
+
     /// Turns a feature of the generator on or off.
     #[must_use]
     pub fn feature(mut self, name: &str, on: bool) -> Self {
@@ -104,7 +113,9 @@ impl Twins {
         }
         assert!(summary.inconclusive() < summary.programs, "no case was conclusive");
         let unfired = summary.unfired().into_iter().map(str::to_owned).collect();
-        Coverage { steps: summary.steps, inconclusive: summary.inconclusive(), unfired }
+        let alone = summary.limits.iter().filter(|(limit, _)| limit.ends_with(engine::ONE_SIDED));
+        let one_sided = alone.map(|(_, count)| count).sum();
+        Coverage { one_sided, steps: summary.steps, inconclusive: summary.inconclusive(), unfired }
     }
 
     /// The first failure within `cases` programs, shrunk.

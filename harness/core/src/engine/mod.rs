@@ -28,7 +28,7 @@ pub use explore::{Exploration, Reached, explore};
 pub use external::{Reading, kill_children, read_reply, serve};
 pub use guard::{STACK_BYTES, guarded};
 pub use interpret::interpret;
-pub use lockstep::{Lockstep, Progress, Session, Watcher};
+pub use lockstep::{Lockstep, ONE_SIDED, Progress, Session, Watcher};
 pub use policy::Policy;
 pub use record::{Aftermath, Broken, Moment, RECORD_FORMAT, Record};
 pub use replay::{Failure, case_files, replay, unmet};

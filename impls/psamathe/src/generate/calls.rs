@@ -212,7 +212,8 @@ impl Builder<'_> {
             return self.flow(source, None, variable(RESULT));
         }
         self.allowed.tries.then_some(())?;
-        let part = self.copy_of(select(spot.locator, nat(1 + u64::from(self.begun.is_multiple_of(2)))));
+        let part =
+            self.copy_of(select(spot.locator, nat(1 + u64::from(self.begun.is_multiple_of(2)))));
         let answer = |truth| flow(Form::Bool(truth).into(), None, variable(RESULT));
         let body = vec![flow(part, None, Form::Consume.into()), answer(true)];
         self.propose(Action::Try(body, vec![answer(false)]), 0)

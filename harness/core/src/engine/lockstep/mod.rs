@@ -205,3 +205,6 @@ impl Progress {
 pub fn step_limit(steps: u64) -> String {
     format!("the limit of {steps} steps (--max-steps)")
 }
+
+/// How the name of a limit ends when the other side went on.
+pub const ONE_SIDED: &str = "side alone";

@@ -1,6 +1,6 @@
 //! One run in progress, and the comparison after each of its steps.
 
-use super::{Lockstep, Progress, step_limit};
+use super::{Lockstep, ONE_SIDED, Progress, step_limit};
 use crate::engine::{Divergence, Kind, Pick, Program, Setup, Verdict};
 use crate::snapshot::{Difference, Mask};
 use crate::{Ending, Invariants, Machine, Move, Observation, Outcome, Urgency};
@@ -95,8 +95,17 @@ impl<'a> Session<'a> {
         let endings = self.observe();
         // A side that stopped halfway through a step has no state worth comparing.
         let ended = endings.iter().enumerate().filter_map(|(side, e)| Some((side, e.as_ref()?)));
-        let interruptions = ended.filter_map(|(side, e)| self.progress.interruption(side, e));
-        if let Some(verdict) = interruptions.min_by_key(|verdict| verdict.divergence().is_none()) {
+        let mut interruptions: Vec<_> = ended
+            .filter_map(|(side, e)| Some((side, self.progress.interruption(side, e)?)))
+            .collect();
+        // A side that gives up early would hide its bugs, so the count says which one it was.
+        if let ([(side, Verdict::Inconclusive(limit))], 2) =
+            (&mut interruptions[..], self.machines.len())
+        {
+            *limit += &format!(", on the {} {ONE_SIDED}", ["left", "right"][*side]);
+        }
+        let verdicts = interruptions.into_iter().map(|(_, verdict)| verdict);
+        if let Some(verdict) = verdicts.min_by_key(|verdict| verdict.divergence().is_none()) {
             return Err(verdict);
         }
         let last_actor = self.progress.chosen.map_or(Move::NO_ACTOR, |chosen| chosen.actor);
