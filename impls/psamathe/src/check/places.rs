@@ -289,7 +289,14 @@ impl Checker<'_> {
 
     fn select(&mut self, base: &Locator, selector: &Locator) -> Checked<Place> {
         let place = self.container(base)?;
-        let among = self.candidates(&place, base)?;
+        let mut among = self.candidates(&place, base)?;
+        if place.path.is_empty()
+            && !base.is_list()
+            && among.found.each.ty.kind == Some(Kind::Amount)
+        {
+            // A copy of one filtered number is selected from by amount, not by equality.
+            among.found.each.quantity = Quantity::Any;
+        }
         let keys = self.read(selector)?;
         let (key, count) = match (&keys.each.ty.shape, keys.many) {
             (Shape::Table(_, element), None) => {

@@ -57,3 +57,23 @@ impl Quantity {
         Self::approximating(count).fits(self)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_operations_cover_the_arithmetic_that_they_stand_for() {
+        let quantities = Quantity::WORDS.map(|(_, quantity)| quantity);
+        let counted = || quantities.into_iter().flat_map(|q| (0..4).map(move |n| (q, n)));
+        let admitted = || counted().filter(|(quantity, count)| quantity.admits(*count));
+        for ((q, m), (r, n)) in admitted().flat_map(|a| admitted().map(move |b| (a, b))) {
+            assert!(q.combine(r).admits(m + n), "{q} ⊕ {r}");
+            assert!(n > m || q.split(r).admits(m - n), "{q} ⊖ {r}");
+            assert!(q.times(r).admits(m * n), "{q} times {r}");
+            assert!(q.join(r).admits(m) && q.join(r).admits(n), "{q} ⊔ {r}");
+        }
+        assert_eq!(One.join(Every), Nonempty);
+        assert_eq!([One.split(One), One.split(Any), Every.split(One)], [Empty, Any, Every]);
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::places::{Found, Hop, Path, Picked, Place};
 use super::scope::Held;
-use super::types::Slot;
+use super::types::{Shape, Slot};
 use super::{Checked, Checker};
 use crate::errata::AsWritten;
 use crate::syntax::{Form, Locator, Position, Quantity};
@@ -162,8 +162,12 @@ impl Checker<'_> {
         let mut place = self.locate(locator)?;
         if input.is_some_and(|input| !place.held.slot.ty.resembles(&input.ty))
             && place.pick.is_none()
-            && let Some(all) = place.all_elements()
+            && matches!(place.held.slot.ty.shape, Shape::Table(..))
         {
+            let Some(all) = place.all_elements() else {
+                let words = format!("a `{}` cannot be split into elements", place.held.slot.ty);
+                return self.fail(locator.at, "mismatch", words);
+            };
             place = place.picking(all);
         }
         Ok(self.suffer(place, fate, locator))

@@ -55,8 +55,15 @@ impl Vm<'_> {
         self.slots.truncate(frame.first_slot);
         for [lender, borrowed] in self.loans.drain(frame.first_loan..) {
             let change = self.heap.withdraw(Selection::Whole(borrowed))?;
+            let is_refill = matches!(change, Data::Nat(amount) if amount > 0);
             if !self.bugs.has(Bug::LoanKept) {
                 self.heap.deposit(lender, change)?;
+            }
+            let callers = self.slots[self.frames[self.frames.len() - 1].first_slot..].iter();
+            for alias in callers.flatten().flat_map(Operand::rest) {
+                if is_refill && alias.cell() == lender {
+                    self.heap.rejoin(*alias);
+                }
             }
         }
         Ok(())

@@ -251,13 +251,19 @@ impl Heap {
         };
         let &[target] = &destination.selections[..] else { return Err(Failure::Stuck) };
         selections.try_for_each(|selection| self.transfer(*selection, target.cell()))?;
-        if let Selection::Element { cell, list } = target
+        self.rejoin(target);
+        Ok(())
+    }
+
+    /// Puts a refilled element back in its table, if it had left.
+    #[inline]
+    pub fn rejoin(&mut self, refilled: Selection) {
+        if let Selection::Element { cell, list } = refilled
             && !self.is_void(cell)
             && !self.bugs.has(Bug::RefillStaysOut)
             && self.data(list).children().all(|member| member != cell)
         {
             self.push(list, cell);
         }
-        Ok(())
     }
 }

@@ -116,6 +116,7 @@ impl Builder<'_> {
         }
         match like.ty.shape {
             Shape::Nat => Some(nat(self.rng.u64(..3))),
+            _ if like.ty.mentions_parameter() => None,
             _ => self.literal(&like.demoted(false).when_present(), false),
         }
     }

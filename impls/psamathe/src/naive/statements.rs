@@ -209,7 +209,12 @@ impl<'a> State<'a> {
         let loans = self.frames.pop().into_iter().flat_map(|frame| frame.loans);
         for (lender, borrowed) in loans {
             let rest = self.storage.subtract(Selection::Whole(borrowed))?;
+            let refills = matches!(rest, Contents::Nat(1..));
             self.storage.combine(lender, rest)?;
+            let bound = self.frame().variables.values().flat_map(|located| &located.selections);
+            let aliases: Vec<_> =
+                bound.copied().filter(|each| refills && each.cell() == lender).collect();
+            aliases.into_iter().for_each(|alias| self.storage.reattach(alias));
         }
         Ok(())
     }

@@ -260,17 +260,22 @@ impl Storage {
         source.selections.iter().try_for_each(|selection| self.put(*selection, into))
     }
 
-    /// ℓ → k. An element that had left its table returns to the end of it when it is filled again.
+    /// ℓ → k.
     pub fn flow(&mut self, source: &Located, destination: &Located) -> Result<(), Failure> {
         let [target] = destination.selections[..] else { return Err(Failure::Stuck) };
         self.put_all(source, target.cell())?;
-        if let Selection::Element { cell, list } = target
+        self.reattach(target);
+        Ok(())
+    }
+
+    /// An element that had left its table returns to the end of it when it is filled again.
+    pub fn reattach(&mut self, filled: Selection) {
+        if let Selection::Element { cell, list } = filled
             && self[cell].contents != Contents::Nothing
             && !self[list].contents.locations().contains(&cell)
         {
             self.append(list, cell);
         }
-        Ok(())
     }
 
     /// A record whose fields take the members' contents.

@@ -116,7 +116,10 @@ impl Parser<'_> {
                 Ok(TypeParameter { name, modifiers })
             })?;
         }
-        distinct(at, "type parameter", self.type_parameters.iter().map(|p| p.name))?;
+        let declared = self.declared.iter().flat_map(|program| &program.types).map(|ty| ty.name);
+        if !self.type_parameters.is_empty() {
+            distinct(at, "type", self.type_parameters.iter().map(|p| p.name).chain(declared))?;
+        }
         Ok(self.type_parameters.clone())
     }
 

@@ -1,0 +1,40 @@
+//! Generated programs in lockstep, with and without faults.
+
+use twinstep_core::Language;
+use twinstep_core::testing::Twins;
+use twinstep_psamathe::Psamathe;
+
+#[test]
+fn the_machines_agree_and_every_rule_fires() {
+    let coverage = Twins::new(Psamathe).assert_agree(1_500);
+    assert_eq!(coverage.unfired, [""; 0]);
+    assert!(coverage.inconclusive < 30, "{coverage:?}");
+}
+
+#[test]
+fn the_machines_agree_on_ill_typed_programs() {
+    Twins::new(Psamathe).feature("ill-typed", true).assert_agree(1_000);
+}
+
+#[test]
+fn every_fault_is_found_and_shrunk() {
+    let faults = Psamathe.info().faults;
+    assert!(faults.len() >= 25);
+    for fault in faults {
+        let found = Twins::new(Psamathe).right(&format!("fast+{}", fault.name)).find(20_000);
+        let found = found.unwrap_or_else(|| panic!("{} was not found", fault.name));
+        assert!(found.size <= 20, "{}:\n{}", fault.name, found.case);
+    }
+}
+
+/// With one fault on both sides, only an invariant can object.
+#[test]
+fn the_invariants_catch_faults_that_both_sides_share() {
+    for (fault, invariant) in
+        [("undo-appends", "restored"), ("loan-kept", "conserved"), ("element-stays", "quantity")]
+    {
+        let side = format!("fast+{fault}");
+        let found = Twins::new(Psamathe).left(&side).right(&side).find(20_000).expect(fault);
+        assert!(found.signature.ends_with(invariant), "{fault}: {}", found.signature);
+    }
+}
