@@ -2,8 +2,8 @@
 
 use similar::{ChangeTag, TextDiff};
 use std::path::PathBuf;
-use twinstep_core::engine::Record;
 use twinstep_core::engine::campaign::{Finding, Summary};
+use twinstep_core::engine::{Kind, Record};
 use twinstep_core::{Erratum, Info, Standing};
 
 /// How many lines of a state diff are shown.
@@ -120,6 +120,9 @@ pub(crate) fn headline(record: &Record) -> String {
     let (sides, steps) =
         (format!("{} and {}", record.left, record.right), counted(record.steps, "step"));
     match (&record.divergence, &record.outcome) {
+        (Some(found), _) if found.kind == Kind::Invariant => {
+            format!("{} is broken at step {}, where {sides} agree", found.field, found.step)
+        }
         (Some(found), _) => format!("{sides} diverge at step {} ({})", found.step, found.kind),
         (_, Some(outcome)) => format!("{sides} agree on {outcome}, in {steps}"),
         _ => format!(

@@ -8,7 +8,7 @@ const NONE: u32 = u32::MAX;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
     /// Open addressing, from a side's id to the node's index.
-    table: Vec<u32>,
+    table: Vec<(u64, u32)>,
     unreached: Vec<(u64, Symbol, u32)>,
     /// The nodes that have a set of two or more members.
     with_sets: Vec<u32>,
@@ -40,18 +40,14 @@ impl Snapshot {
     fn index_nodes(&mut self) -> u32 {
         let table = &mut self.scratch.table;
         table.clear();
-        table.resize((self.nodes.len() * 4).next_power_of_two(), NONE);
+        table.resize((self.nodes.len() * 3).next_power_of_two(), (0, NONE));
         let (mut end, mut root) = (self.entries.len() as u32, 0);
         for index in (0..self.nodes.len()).rev() {
             let node = &mut self.nodes[index];
             (node.end, end) = (end, node.start);
-            let (id, kind) = (node.id, node.kind);
-            let mut at = home(id.0, table.len());
-            while table[at] != NONE {
-                assert!(self.nodes[table[at] as usize].id != id, "a {kind} is described twice");
-                at = (at + 1) & (table.len() - 1);
-            }
-            table[at] = index as u32;
+            let (id, at) = (node.id, probe(table, node.id.0));
+            assert!(table[at].1 == NONE, "a {} is described twice", node.kind);
+            table[at] = (id.0, index as u32);
             if id == NodeId::ROOT {
                 root = index as u32;
             }
@@ -63,19 +59,23 @@ impl Snapshot {
         let Scratch { table, with_sets, dangling, .. } = &mut self.scratch;
         with_sets.clear();
         *dangling = false;
-        for entry in self.entries.iter_mut().filter(|entry| entry.tag == Tag::Edge) {
-            let mut at = home(entry.payload, table.len());
-            while table[at] != NONE && self.nodes[table[at] as usize].id.0 != entry.payload {
-                at = (at + 1) & (table.len() - 1);
-            }
-            entry.payload = u64::from(table[at]);
-            if table[at] == NONE {
-                (entry.tag, *dangling) = (Tag::Dangling, true);
-            }
-        }
         for (index, node) in self.nodes.iter().enumerate() {
             let entries = &mut self.entries[node.start as usize..node.end as usize];
-            sort_by_key_stably(entries);
+            let (mut last_key, mut is_sorted) = (0, true);
+            for entry in entries.iter_mut() {
+                is_sorted &= entry.key >= last_key;
+                last_key = entry.key;
+                if entry.tag == Tag::Edge {
+                    let target = table[probe(table, entry.payload)].1;
+                    entry.payload = u64::from(target);
+                    if target == NONE {
+                        (entry.tag, *dangling) = (Tag::Dangling, true);
+                    }
+                }
+            }
+            if !is_sorted {
+                sort_by_key_stably(entries);
+            }
             if entries.len() > 1 && entries[entries.len() - 2].key & SET != 0 {
                 with_sets.push(index as u32);
             }
@@ -175,6 +175,16 @@ impl Snapshot {
         let magnitude = |count: &u32| u64::from(32 - count.leading_zeros()).min(15);
         hash::mix(counts.iter().fold(0, |word, count| word << 4 | magnitude(count)), 0)
     }
+}
+
+/// The place that holds `id`, or else the free one where it belongs.
+#[inline]
+fn probe(table: &[(u64, u32)], id: u64) -> usize {
+    let mut at = home(id, table.len());
+    while table[at].0 != id && table[at].1 != NONE {
+        at = (at + 1) & (table.len() - 1);
+    }
+    at
 }
 
 #[inline]

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use twinstep_core::Language;
 use twinstep_core::testing::Twins;
+use twinstep_core::{Ending, Language, Limits, Outcome};
 use twinstep_verona::{Verona, Verona0331};
 
 #[test]
@@ -38,5 +38,27 @@ fn a_campaign_finds_and_shrinks_bugs_of_the_real_runtime() {
     ] {
         let found = Twins::new(Verona).right(&format!("fast+{fault}")).find(5_000).expect(fault);
         assert!(found.size <= 15, "{fault}:\n{}", found.case);
+    }
+}
+
+/// The repaired rules cannot deadlock, since queues are ordered and every sender ends. Broken ones
+/// can: here a child keeps its stack count, or a behaviour waits for itself.
+#[test]
+fn a_behaviour_that_can_never_start_is_a_deadlock() {
+    let program = "type Leaf
+        type Box { f: Leaf }
+        func main(): Bool {
+          bind k (when Bool { bind t (new true) return t })
+          bind j (dup k)
+          bind c (new RegionRC Leaf)
+          bind a (new RegionRC Box (f c))
+          bind r (when Bool (write j k) (capture a) { bind t (new true) return t })
+          bind t (new true)
+          return t
+        }";
+    let ending = |side| Twins::new(Verona).run(side, program, Limits::CAMPAIGN).0;
+    assert_eq!(ending("naive"), Ending::Done(Outcome::value("true")));
+    for side in ["naive+new-no-parent", "fast+when-queues-per-name"] {
+        assert_eq!(ending(side), Ending::Done(Outcome::error(Outcome::DEADLOCK, 0)), "{side}");
     }
 }

@@ -1,0 +1,6 @@
+//! Arete's parser, static phases and printer.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    twinstep_core::fuzzing::parser(twinstep_arete::Arete, bytes);
+});
