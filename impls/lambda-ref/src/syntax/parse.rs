@@ -82,12 +82,22 @@ impl<'a> Parser<'a> {
     }
 
     fn sequence(&mut self) -> Parsed<Tree> {
-        let first = self.peek();
-        let left = self.term()?;
-        if !self.eat(";") {
-            return Ok(left);
+        let mut earlier = Vec::new();
+        loop {
+            let first = self.peek();
+            if earlier.len() == MAX_HEIGHT as usize {
+                let message = format!(
+                    "terms may nest at most {MAX_HEIGHT} deep, and each `;` is a level; group a long sequence in parentheses"
+                );
+                return Err(first.reject("syntax", message));
+            }
+            let term = self.term()?;
+            if !self.eat(";") {
+                let join = |rest, (left, first)| build(Form::Seq(left, rest), first);
+                return earlier.into_iter().rev().try_fold(term, join);
+            }
+            earlier.push((term, first));
         }
-        build(Form::Seq(left, self.nested(Self::sequence)?), first)
     }
 
     fn term(&mut self) -> Parsed<Tree> {

@@ -75,3 +75,12 @@ fn whatever_parses_prints_to_itself() {
     }
     assert!(parsed > 1_000);
 }
+
+#[test]
+fn a_long_sequence_is_refused_where_it_passes_the_limit_unless_it_is_grouped() {
+    let refusal = LambdaRef.parse(&("unit;\n".repeat(100_000) + "0")).err().unwrap();
+    assert!(refusal.line == 1_001 && refusal.message.contains("in parentheses"), "{refusal:?}");
+    assert!(LambdaRef.parse(&("unit;".repeat(999) + "0")).is_ok());
+    let group = format!("({}unit);", "unit;".repeat(399));
+    assert!(LambdaRef.parse(&(group.repeat(250) + "0")).is_ok());
+}
