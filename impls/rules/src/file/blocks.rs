@@ -44,13 +44,18 @@ pub fn parse(text: &str, dialect: Dialect) -> Result<Blocks, Rejection> {
         }
         line += text[counted..start.at].matches('\n').count() as u32;
         counted = start.at;
-        let Err(mistake) = parser.block(line) else { continue };
+        let rules = parser.blocks.rules.len();
+        let Err(mistake) = parser.block(line) else {
+            let warning = parser.blocks.rules.get(rules).and_then(misplaced_bar);
+            parser.blocks.warnings.extend(warning.map(|warning| (line, warning)));
+            continue;
+        };
         if dialect == Dialect::Plain {
             return Err(mistake.in_text(text));
         }
         parser.scanner = start;
         let prose = parser.scanner.take_while(|c| c != '\n');
-        if looks_like_block(prose) {
+        if looks_like_block(prose, parser.scanner.rest()) {
             let at = line + text[start.at..mistake.0].matches('\n').count() as u32;
             let title = prose.split('{').next().unwrap_or_default().trim();
             let warning = format!("`{title}` is read as prose: {} (line {at})", mistake.1);
@@ -59,12 +64,26 @@ pub fn parse(text: &str, dialect: Dialect) -> Result<Blocks, Rejection> {
     }
 }
 
+/// A warning if a line of dashes shares its line with a judgement, and so became a word of it.
+fn misplaced_bar(rule: &WrittenRule) -> Option<String> {
+    let is_bar = |word: &str| word.len() > 2 && word.bytes().all(|byte| byte == b'-');
+    rule.conclusion.items().iter().filter_map(Term::as_word).any(is_bar).then(|| {
+        format!(
+            "the dashes in `rule {}` are part of its conclusion; put them on a line of their own",
+            rule.name
+        )
+    })
+}
+
 /// Whether a line of prose was probably meant as the start of a block.
-fn looks_like_block(line: &str) -> bool {
+fn looks_like_block(line: &str, following: &str) -> bool {
+    let opens_block = line.trim_end().ends_with('{') || following.trim_start().starts_with('{');
     let (head, has_brace) = line.split_once('{').map_or((line, false), |(head, _)| (head, true));
     let words: Vec<_> = head.split_whitespace().collect();
     match words[..] {
+        ["rule" | "syntax" | "prove" | "loop", ..] if opens_block => true,
         ["rule" | "syntax" | "prove" | "loop", ..] if has_brace => words.len() <= 4,
+        ["Rule" | "Loop", _] | ["Syntax" | "Prove"] => has_brace || opens_block,
         ["rule", name] => name.starts_with(char::is_uppercase) && !name.ends_with(['.', ',']),
         ["extends" | "import", path, ..] => path.starts_with("./") || path.starts_with("../"),
         _ => false,

@@ -48,7 +48,7 @@ pub struct RuleFile {
     pub(crate) set: Arc<RuleSet>,
     /// Its own queries, in order.
     pub queries: Vec<Query>,
-    /// One line for each block that was read as prose.
+    /// One line for each block that was probably not read as it was meant.
     pub warnings: Vec<String>,
 }
 

@@ -76,3 +76,18 @@ fn damaged_files_never_panic() {
     }
     assert!(warned > 250);
 }
+
+#[test]
+fn near_misses_get_a_warning_and_prose_gets_none() {
+    for (text, expected) in [
+        ("rule B { a --- b }", "the dashes in `rule B` are part of its conclusion"),
+        ("Rule B { b }", "`Rule B` is read as prose"),
+        ("rule for the very last case {\n b }", "is read as prose"),
+        ("syntax\n{ $t = a }", "`syntax` is read as prose"),
+        ("rule lower\n{ (a }", "`rule lower` is read as prose"),
+    ] {
+        let warnings = twinstep_rules::parse_without_imports(text, true).unwrap().warnings;
+        assert!(matches!(&warnings[..], [one] if one.contains(expected)), "{text}: {warnings:?}");
+    }
+    crate::markdown("Rule B\n\nsyntax is next\nrule B { a -- b }");
+}
