@@ -10,8 +10,8 @@ const STALE_NODES: usize = 100_000;
 const MAX_SHOWN_ITEMS: usize = 200_000;
 /// The most items in all the terms of one trace.
 const MAX_TRACE_ITEMS: usize = 5_000_000;
-/// The work of one attempt at a random derivation.
-const ATTEMPT: Bounds = Bounds { work: 30_000, depth: 0 };
+/// The work of one attempt at a random derivation, for each rule of its size and twenty more.
+const ATTEMPT_WORK: u64 = 1_000;
 
 /// Why a query has no further answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -228,15 +228,11 @@ impl Engine {
         Run { trace, rules, first: first.unwrap_or_default(), rivals, end }
     }
 
-    /// One attempt at a random ground instance of `goal`, which probably holds.
-    pub(crate) fn propose(
-        &mut self,
-        goal: &Term,
-        size: i32,
-        dice: &mut Dice<'_, '_>,
-    ) -> Option<Term> {
-        let (mut search, goal) = self.begin(goal, ATTEMPT);
-        search.derive_at_random(goal, size, dice).ok()?.then(|| search.export(goal).ok())?
+    /// One attempt at a random derivation of `goal`: a few ground instances, which probably hold.
+    pub(crate) fn propose(&mut self, goal: &Term, size: i32, dice: &mut Dice<'_, '_>) -> Vec<Term> {
+        let (mut search, goal) =
+            self.begin(goal, Bounds { work: ATTEMPT_WORK * (20 + size.max(0) as u64), depth: 0 });
+        search.derive_at_random(goal, size, dice).unwrap_or_default()
     }
 }
 

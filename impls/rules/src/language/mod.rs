@@ -1,5 +1,6 @@
 //! Any rule file as a language of the harness.
 
+mod generate;
 mod invariants;
 mod machine;
 mod settings;
@@ -10,6 +11,7 @@ use crate::file::RuleFile;
 use crate::search::Dice;
 use crate::term::Term;
 use arbitrary::Unstructured;
+use generate::Generator;
 use machine::Relation;
 use settings::{Settings, TERM};
 use shrink::Shrinker;
@@ -18,12 +20,6 @@ use std::sync::Arc;
 use twinstep_core::{
     Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side, intern,
 };
-
-/// The random derivations that are tried for one program, each smaller than the last.
-const ATTEMPTS: usize = 12;
-/// How many small programs are sought at the start, and how many of them are kept.
-const SAMPLES: usize = 100;
-const KEPT_SAMPLES: usize = 8;
 
 /// The language that a rule file defines. Its programs come from the file's syntax or typing
 /// rules, and its invariants are determinism, progress and preservation.
@@ -39,8 +35,7 @@ pub struct RuleLanguage {
     name: &'static str,
     file: RuleFile,
     settings: Arc<Settings>,
-    /// A few small programs, the smallest first. There is at least one.
-    samples: Vec<Term>,
+    generator: Generator,
 }
 
 fn words(term: &Term) -> usize {
@@ -55,45 +50,18 @@ impl RuleLanguage {
     pub fn new(path: &str, settings: &[(&str, &str)]) -> Result<Self, Error> {
         let file = RuleFile::load(Path::new(path))?.warned();
         let settings = Arc::new(Settings::read(&file, settings)?);
-        let mut language =
-            Self { name: intern(&format!("rules:{path}")), file, settings, samples: Vec::new() };
-        let (mut engine, mut no_bytes) = (language.engine(), Unstructured::new(&[]));
-        let mut dice = Dice::new(&mut no_bytes);
-        let mut samples: Vec<_> =
-            (0..SAMPLES).filter_map(|n| language.attempt(&mut engine, n % 5, &mut dice)).collect();
-        samples.sort_by_cached_key(|term| (words(term), term.to_string()));
-        samples.dedup();
-        samples.truncate(KEPT_SAMPLES);
-        if samples.is_empty() {
-            return Err(Error::usage(format!(
-                "{path}: found no term $t for which `{}` can be derived; check --set type or --set term",
-                language.settings.program.0
-            )));
-        }
-        language.samples = samples;
-        Ok(language)
+        let generator = Generator::new(&mut settings.engine(file.clone()), settings.clone());
+        let generator = generator.ok_or_else(|| {
+            Error::usage(format!(
+                "{path}: found no term $t for which `{}` can be derived; check --set type or --set term, and that each sort has an alternative that is not recursive",
+                settings.program.0
+            ))
+        })?;
+        Ok(Self { name: intern(&format!("rules:{path}")), file, settings, generator })
     }
 
     fn engine(&self) -> Engine {
-        self.engine_for(self.file.clone())
-    }
-
-    /// It does not count parses, which can take exponential time and mostly changes nothing.
-    fn engine_for(&self, file: RuleFile) -> Engine {
-        let mut engine = Engine::new(file, self.settings.bounds);
-        engine.counts_parses = false;
-        engine
-    }
-
-    /// Whether a term is well typed or, with no typing, of the sort of programs.
-    fn is_program(&self, engine: &mut Engine, term: &Term) -> bool {
-        !engine.first(&self.settings.program.with(&[(TERM, term)]), 1).solutions.is_empty()
-    }
-
-    fn attempt(&self, engine: &mut Engine, size: usize, dice: &mut Dice<'_, '_>) -> Option<Term> {
-        let judgement = engine.propose(&self.settings.program.0, size as i32, dice)?;
-        let term = self.settings.program.part(TERM, &judgement)?;
-        self.is_program(engine, term).then(|| term.clone())
+        self.settings.engine(self.file.clone())
     }
 }
 
@@ -139,19 +107,12 @@ impl Language for RuleLanguage {
     }
 
     fn generate(&self, bytes: &mut Unstructured<'_>, _features: &Features) -> Term {
-        let (mut engine, mut dice) = (self.engine(), Dice::new(bytes));
-        let size = 1 + dice.below(self.settings.size);
-        let mut sizes = (1..=ATTEMPTS).rev().map(|left| size * left / ATTEMPTS);
-        let found = sizes.find_map(|size| self.attempt(&mut engine, size, &mut dice));
-        found.unwrap_or_else(|| self.samples[dice.below(self.samples.len())].clone())
+        self.generator.program(&mut self.engine(), &mut Dice::new(bytes))
     }
 
     fn shrink(&self, program: &Term, candidates: &mut Candidates<'_, Term>) {
-        let mut engine = self.engine();
-        let was_program = self.is_program(&mut engine, program);
-        let is_acceptable = &mut |term: &Term| !was_program || self.is_program(&mut engine, term);
-        let stock = &[&self.file.set.atoms[..], &self.samples].concat();
-        Shrinker { program, stock, is_acceptable, candidates }.visit(program, &mut Vec::new());
+        let stock = [&self.file.set.atoms[..], &self.generator.samples].concat();
+        Shrinker::new(program, stock, &self.settings, self.engine(), candidates).offer_all();
     }
 
     fn implementation(&self, side: &Side) -> Result<Option<Boxed<Term>>, Error> {
@@ -164,7 +125,7 @@ impl Language for RuleLanguage {
         settings::step_relation(&file, Some(&settings.step))
             .map_err(|cause| Error::usage(format!("{side}: {cause}")))?;
         let rules = file.rules_of(&settings.step);
-        Ok(Some(Box::new(Relation { engine: self.engine_for(file), settings, rules, is_own })))
+        Ok(Some(Box::new(Relation { engine: settings.engine(file), settings, rules, is_own })))
     }
 
     fn invariants(&self, _side: &Side) -> Option<Box<dyn Invariants<Term>>> {

@@ -1,6 +1,7 @@
 //! What the user says about a rule file: which relations mean what.
 
 use super::invariants::CHECKS;
+use crate::engine::Engine;
 use crate::file::RuleFile;
 use crate::search::{Bounds, MEMBER};
 use crate::term::Term;
@@ -106,12 +107,29 @@ impl Settings {
             state_type,
             value,
             skipped: skipped.collect::<Result<_, _>>()?,
-            size: number("size", 40)?.min(1_000) as usize,
+            size: number("size", 60)?.min(1_000) as usize,
             bounds: Bounds {
                 work: number("max-work", Bounds::CAMPAIGN.work as u32)?.into(),
                 depth: number("max-depth", Bounds::CAMPAIGN.depth)?,
             },
         })
+    }
+
+    /// It does not count parses, which can take exponential time and mostly changes nothing.
+    pub fn engine(&self, file: RuleFile) -> Engine {
+        let mut engine = Engine::new(file, self.bounds);
+        engine.counts_parses = false;
+        engine
+    }
+
+    /// Whether a term is well typed or, with no typing, of the sort of programs.
+    pub fn is_program(&self, engine: &mut Engine, term: &Term) -> bool {
+        !engine.first(&self.program.with(&[(TERM, term)]), 1).solutions.is_empty()
+    }
+
+    /// The state after one step, by its first derivation.
+    pub fn successor(&self, engine: &mut Engine, state: &Term) -> Option<Term> {
+        engine.steps(state, &self.step, 1).solutions.first().map(|step| step.result().clone())
     }
 }
 

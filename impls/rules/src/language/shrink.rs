@@ -1,29 +1,79 @@
 //! Simpler terms, made without knowing what any of them means.
 
+use super::settings::{Settings, TERM};
 use crate::deep;
+use crate::engine::Engine;
 use crate::term::Term;
 use twinstep_core::Candidates;
 
 /// How far below a subterm its replacement is looked for.
 const REACH: u32 = 3;
+/// How many steps a subterm is run for, in search of a smaller one.
+const RUN_AHEAD: usize = 8;
+/// How many of the program's own words, such as its variables, are tried in every place.
+const OWN_WORDS: usize = 24;
+/// Changes to two places at once are many, so only programs of up to this size get them.
+const LARGEST_RETYPED: usize = 80;
 
 pub struct Shrinker<'a, 'b> {
-    pub program: &'a Term,
+    program: &'a Term,
     /// Small terms to try in every place.
-    pub stock: &'a [Term],
-    pub is_acceptable: &'a mut dyn FnMut(&Term) -> bool,
-    pub candidates: &'a mut Candidates<'b, Term>,
+    stock: Vec<Term>,
+    settings: &'a Settings,
+    engine: Engine,
+    /// Whether the term is a program, so that the candidates have to be.
+    was_program: bool,
+    candidates: &'a mut Candidates<'b, Term>,
 }
 
-impl Shrinker<'_, '_> {
-    /// Offers replacements for `term`, which lies at `path`, and then for its parts.
-    pub fn visit(&mut self, term: &Term, path: &mut Vec<usize>) {
+fn size(term: &Term) -> usize {
+    term.parts().count()
+}
+
+impl<'a, 'b> Shrinker<'a, 'b> {
+    pub fn new(
+        program: &'a Term,
+        mut stock: Vec<Term>,
+        settings: &'a Settings,
+        mut engine: Engine,
+        candidates: &'a mut Candidates<'b, Term>,
+    ) -> Self {
+        let room = stock.len() + OWN_WORDS;
+        for word in program.parts().filter(|part| part.items().is_empty()) {
+            if stock.len() < room && !stock.contains(word) {
+                stock.push(word.clone());
+            }
+        }
+        let was_program = settings.is_program(&mut engine, program);
+        Self { program, stock, settings, engine, was_program, candidates }
+    }
+
+    /// The cheap kinds of candidate come first.
+    pub fn offer_all(&mut self) {
+        for pass in [Self::cut_down, Self::run_ahead, Self::inline, Self::retype] {
+            self.visit(self.program, &mut Vec::new(), pass);
+        }
+    }
+
+    /// Has `pass` offer replacements for `term`, which lies at `path`, and then for its parts.
+    fn visit(&mut self, term: &Term, path: &mut Vec<usize>, pass: fn(&mut Self, &Term, &[usize])) {
         if term.items().is_empty() || self.candidates.is_done() {
             return;
         }
+        pass(self, term, path);
+        for (at, item) in term.items().iter().enumerate() {
+            path.push(at);
+            deep(|| self.visit(item, path, pass));
+            path.pop();
+        }
+    }
+
+    fn cut_down(&mut self, term: &Term, path: &[usize]) {
         self.hoist(term, path, if path.is_empty() { u32::MAX } else { REACH });
-        let (program, size) = (self.program, term.parts().count());
-        for new in self.stock.iter().filter(|new| new.parts().count() < size) {
+        let (program, own_size) = (self.program, size(term));
+        let smaller: Vec<_> =
+            self.stock.iter().filter(|new| size(new) < own_size).cloned().collect();
+        for new in &smaller {
             self.offer(|| replace(program, path, new));
         }
         // A type that is written twice has to change in both places at once.
@@ -31,11 +81,6 @@ impl Shrinker<'_, '_> {
             for new in term.items() {
                 self.offer(|| replace_all(program, term, new));
             }
-        }
-        for (at, item) in term.items().iter().enumerate() {
-            path.push(at);
-            deep(|| self.visit(item, path));
-            path.pop();
         }
     }
 
@@ -49,8 +94,72 @@ impl Shrinker<'_, '_> {
         }
     }
 
+    /// Offers what a subterm becomes when it is run as a program.
+    fn run_ahead(&mut self, term: &Term, path: &[usize]) {
+        let (program, settings) = (self.program, self.settings);
+        let mut state = settings.start.with(&[(TERM, term)]);
+        for _ in 0..RUN_AHEAD {
+            let Some(next) = settings.successor(&mut self.engine, &state) else { return };
+            state = next;
+            let is_simpler =
+                |new: &&Term| size(new) < size(term) && new.metavariables().count() == 0;
+            if let Some(new) = settings.start.part(TERM, &state).filter(is_simpler) {
+                self.offer(|| replace(program, path, new));
+            }
+        }
+    }
+
+    /// Treats `term` as a binding: offers a part of it with another part in place of a word.
+    fn inline(&mut self, term: &Term, path: &[usize]) {
+        let program = self.program;
+        let near =
+            || term.items().iter().flat_map(|item| std::iter::once(item).chain(item.items()));
+        for name in near().filter(|part| part.items().is_empty()) {
+            let uses = |part: &Term| part.parts().any(|word| word == name);
+            for body in near().filter(|part| !part.items().is_empty() && uses(part)) {
+                for value in term.items().iter().filter(|item| *item != body && *item != name) {
+                    let new = replace_all(body, name, value);
+                    if size(&new) < size(term) {
+                        self.offer(|| replace(program, path, &new));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Replaces an item, and a part of another, each by a word: an argument and its annotation.
+    fn retype(&mut self, term: &Term, path: &[usize]) {
+        if !self.settings.is_typed || !self.was_program || size(self.program) > LARGEST_RETYPED {
+            return;
+        }
+        let (program, set) = (self.program, self.engine.file.set.clone());
+        let compound = |term: &Term| -> Vec<usize> {
+            (0..term.items().len()).filter(|at| !term.items()[*at].items().is_empty()).collect()
+        };
+        for outer in compound(term) {
+            for inner in compound(&term.items()[outer]) {
+                for other in compound(term).into_iter().filter(|other| *other != outer) {
+                    for first in &set.atoms {
+                        let half = replace(program, &[path, &[outer, inner]].concat(), first);
+                        for second in &set.atoms {
+                            let new = replace(&half, &[path, &[other]].concat(), second);
+                            // Few are well typed, and the rest should not use up the attempts.
+                            if !self.candidates.is_done()
+                                && self.settings.is_program(&mut self.engine, &new)
+                            {
+                                self.candidates.offer(|| Some(new));
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+
     fn offer(&mut self, build: impl FnOnce() -> Term) {
-        self.candidates.offer(|| Some(build()).filter(|term| (self.is_acceptable)(term)));
+        let is_acceptable =
+            |term: &Term| !self.was_program || self.settings.is_program(&mut self.engine, term);
+        self.candidates.offer(|| Some(build()).filter(is_acceptable));
     }
 }
 

@@ -3,6 +3,7 @@
 mod arena;
 mod index;
 mod random;
+mod role;
 mod rule_set;
 mod streams;
 mod unify;

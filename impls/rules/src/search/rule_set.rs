@@ -2,6 +2,7 @@
 
 use super::arena::{Arena, Id, Node};
 use super::index::Index;
+use super::role::{Role, have_one_form};
 use crate::file::{Dialect, Module};
 use crate::term::{Term, sort_of};
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use twinstep_core::intern;
 /// The word of the judgement `term ← sort`.
 pub const MEMBER: &str = "←";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Premise {
     Goal(Id),
     /// The value of a slot belongs to a sort.
@@ -29,6 +30,7 @@ pub struct Rule {
     pub premises: Vec<Premise>,
     /// How many premises are judgements of the conclusion's own form.
     pub recursions: usize,
+    pub role: Role,
     /// The name of each metavariable.
     pub slots: Vec<Id>,
 }
@@ -87,7 +89,9 @@ impl RuleSet {
             let words = clause.alternatives.iter().filter(|term| term.as_word().is_some());
             atoms.extend(words.take(3).cloned());
         }
-        for rule in &module.rules {
+        let shapes: Vec<_> =
+            module.rules.iter().map(|r| (&r.written.premises[..], &r.written.conclusion)).collect();
+        for (rule, role) in module.rules.iter().zip(Role::of_all(&shapes)) {
             let (written, mut slots) = (&rule.written, Slots::default());
             let mut pattern = |term| slots.pattern(&mut arena, term, |_| true);
             let conclusion = pattern(&written.conclusion);
@@ -112,6 +116,7 @@ impl RuleSet {
                 conclusion,
                 premises,
                 recursions,
+                role,
                 slots: slots.names,
             });
         }
@@ -143,18 +148,9 @@ fn hidden_rule(arena: &mut Arena, module: &Module, alternative: &Term, sort: Id)
         conclusion: arena.seq(&items),
         premises,
         recursions,
+        role: Role::Other,
         slots: slots.names,
     }
-}
-
-/// Whether two judgements have one length, share a word in one place, and clash in at most one.
-/// That one may be a type, as in `$t : Bool` and `(size $t) : Nat`.
-fn have_one_form(a: &Term, b: &Term) -> bool {
-    let pairs =
-        || a.items().iter().zip(b.items()).filter_map(|(a, b)| a.as_word().zip(b.as_word()));
-    a.items().len() == b.items().len()
-        && pairs().any(|(a, b)| a == b)
-        && pairs().filter(|(a, b)| a != b).count() <= 1
 }
 
 fn may_conclude_membership(conclusion: &Term) -> bool {

@@ -1,8 +1,10 @@
 //! Rule files as languages.
 
 use crate::{folder_of, repository};
+use arbitrary::Unstructured;
 use twinstep_core::testing::{Found, Twins};
-use twinstep_rules::RuleLanguage;
+use twinstep_core::{Candidates, Features, Language};
+use twinstep_rules::{Bounds, Engine, RuleFile, RuleLanguage, Term};
 
 type Settings<'a> = &'a [(&'a str, &'a str)];
 
@@ -77,6 +79,45 @@ fn mistakes_with_binders_and_stores_are_found() {
         let found = edited("lambda-ref.md", edit, LAMBDA).find(5_000).expect(edit);
         assert!(found.signature.starts_with("invariant") && found.size <= 40, "{edit}: {found:?}");
     }
+}
+
+#[test]
+fn a_mistake_that_needs_a_write_and_a_read_of_one_cell_is_found() {
+    // With no typing of states, only a later read shows what the write did.
+    let settings = [LAMBDA[0], LAMBDA[1], LAMBDA[2], LAMBDA[4]];
+    let edit = "rule T-Assign { := takes (Ref $A) and $B to Unit }";
+    assert_finds(edited("lambda-ref.md", edit, &settings).find(5_000), "progress", 30);
+}
+
+#[test]
+fn most_generated_programs_run_for_a_while() {
+    let language = RuleLanguage::new(&example("lambda-ref.md"), LAMBDA).unwrap();
+    let mut engine =
+        Engine::new(RuleFile::load(example("lambda-ref.md").as_ref()).unwrap(), Bounds::QUERY);
+    let mut steps_of = |seed: u64| {
+        let next =
+            |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+        let states = std::iter::successors(Some(seed), next).skip(2).take(500);
+        let bytes: Vec<_> = states.map(|state| (state >> 56) as u8).collect();
+        let program = language.generate(&mut Unstructured::new(&bytes), &Features::default());
+        engine.run(&format!("({program}) | ∅").parse().unwrap(), "->", 5).rules.len()
+    };
+    let long = (0..200).filter(|seed| steps_of(*seed) == 5).count();
+    assert!(long > 100, "{long} of 200");
+}
+
+#[test]
+fn shrinking_runs_calls_and_changes_an_argument_with_its_annotation() {
+    let language = RuleLanguage::new(&example("lambda-ref.md"), LAMBDA).unwrap();
+    let offers = |program: &str, wanted: &str| {
+        let is_wanted = &mut |new: Option<Term>| new.is_some_and(|new| new.to_string() == wanted);
+        let mut candidates = Candidates::new(0, is_wanted);
+        language.shrink(&program.parse().unwrap(), &mut candidates);
+        candidates.is_done()
+    };
+    assert!(offers("(λa:(Bool → Nat). 0) (λb:Bool. 0)", "(λ a : Unit . 0) unit"));
+    assert!(offers("ref ((λa:Nat. (ref a)) 0)", "ref (ref 0)"));
+    assert!(!offers("(λa:(Bool → Nat). 0) (λb:Bool. 0)", "(λ a : Unit . 0) true"));
 }
 
 #[test]
