@@ -42,6 +42,9 @@ struct Claim<'a> {
 
 /// A fraction such as `3/4`, if it is a whole number of units.
 fn in_units(fraction: &str) -> Option<i128> {
+    if let &[parts @ b'0'..=b'9', b'/', per @ (b'2' | b'4' | b'8')] = fraction.as_bytes() {
+        return Some(i128::from(parts - b'0') << (62 - (per - b'0').trailing_zeros()));
+    }
     let slash = fraction.bytes().position(|byte| byte == b'/')?;
     let (parts, per): (i64, i64) =
         (fraction[..slash].parse().ok()?, fraction[slash + 1..].parse().ok()?);

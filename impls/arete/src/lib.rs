@@ -15,6 +15,7 @@ mod generate;
 mod invariants;
 mod language;
 mod naive;
+mod names;
 mod observe;
 mod statics;
 mod syntax;

@@ -1,5 +1,6 @@
 //! The vocabulary in which both machines are observed: rules, endings and snapshot keys.
 
+use twinstep_core::snapshot::NodeWriter;
 use twinstep_core::{Ending, Limits, Outcome};
 
 /// The names of steps. Each primitive has one too.
@@ -52,6 +53,19 @@ pub mod key {
         LENDER "lender" BOUND "bound" BASE "base" ITEM "item" EXPORT "export"
         VOID "void" NULL "null" LET "let" VAR "var"
     }
+}
+
+/// Adds the permission `parts / per`, which is in lowest terms. Literal text is much the quickest.
+#[inline]
+pub fn write_permission(node: &mut NodeWriter<'_>, parts: i64, per: i64) {
+    match (parts, per) {
+        (_, 1) => node.attr(key::PERMISSION, parts),
+        (1, 2) => node.attr(key::PERMISSION, format_args!("1/2")),
+        (1, 4) => node.attr(key::PERMISSION, format_args!("1/4")),
+        (1, 8) => node.attr(key::PERMISSION, format_args!("1/8")),
+        (1, 16) => node.attr(key::PERMISSION, format_args!("1/16")),
+        _ => node.attr(key::PERMISSION, format_args!("{parts}/{per}")),
+    };
 }
 
 /// Why a step did not complete: an error of the program, or a limit.
@@ -108,7 +122,8 @@ impl Halt {
                 return limit(max_number_bits(limits), "bits in a number (grows with --max-heap)");
             }
             Self::PermissionTooLong => {
-                let what = "bits in a permission (grows with --max-heap)";
+                let what = "bits in a permission, to which each unfinished call or borrow adds one \
+                    (grows with --max-heap)";
                 return limit(max_permission_bits(limits), what);
             }
         };

@@ -6,6 +6,7 @@ use super::code::{CALLER, Code, Formal, Function, Instruction, Op, Place};
 use super::number;
 use super::value::Value;
 use crate::faults::{Bug, Bugs};
+use crate::names::Names;
 use crate::observe::rule;
 use crate::statics::Program;
 use crate::syntax::{Kind, Node, Parameter, Position, Primitive};
@@ -26,7 +27,9 @@ const ITSELF: Want = Want { address: false, itself: true };
 #[derive(Default)]
 struct Scope {
     function: Function,
-    locals: Vec<Symbol>,
+    locals: Names,
+    /// The names of `function.captures`.
+    captured: Names,
     /// The first local in reach: a module cannot see the definitions around it.
     horizon: usize,
     /// Where a `return` goes: the release of the innermost binding, or the caller.
@@ -55,18 +58,23 @@ pub fn compile(program: &Program, bugs: Bugs) -> Code {
     this.code
 }
 
-fn resolve(name: Symbol, scope: &mut Scope, enclosing: &mut [Scope]) -> Option<Place> {
-    if let Some(slot) = scope.locals[scope.horizon..].iter().rposition(|local| *local == name) {
-        return Some(Place::Local((scope.horizon + slot) as u32));
+impl Scope {
+    fn slot(&self, name: Symbol) -> Option<usize> {
+        self.locals.position(name).filter(|&slot| slot >= self.horizon)
     }
-    let captures = &mut scope.function.captures;
-    if let Some(index) = captures.iter().position(|capture| capture.0 == name) {
+}
+
+fn resolve(name: Symbol, scope: &mut Scope, enclosing: &mut [Scope]) -> Option<Place> {
+    if let Some(slot) = scope.slot(name) {
+        return Some(Place::Local(slot as u32));
+    }
+    if let Some(index) = scope.captured.position(name) {
         return Some(Place::Captured(index as u32));
     }
     let outside = enclosing.split_last_mut().and_then(|(next, rest)| resolve(name, next, rest));
     scope.function.is_open |= outside.is_none();
-    captures.push((name, outside?));
-    Some(Place::Captured(captures.len() as u32 - 1))
+    scope.function.captures.push((name, outside?));
+    Some(Place::Captured(scope.captured.push(name, ()) as u32))
 }
 
 impl Compiler {
@@ -120,7 +128,7 @@ impl Compiler {
     }
 
     fn definitions(&mut self, list: &Node) {
-        let (first, mut cells) = (self.scope.horizon, Vec::new());
+        let mut cells = Vec::new();
         for definition in &list.children {
             for name in match &definition.kind {
                 Kind::Module(name, _) | Kind::Function(name) => std::slice::from_ref(name),
@@ -128,9 +136,9 @@ impl Compiler {
                 Kind::Import(names) => names,
                 _ => &[],
             } {
-                let known = self.scope.locals[first..].iter().position(|local| local == name);
-                cells.push((*name, known.map_or(self.scope.locals.len(), |n| first + n) as u32));
-                self.scope.locals.extend(known.is_none().then_some(*name));
+                let slot =
+                    self.scope.slot(*name).unwrap_or_else(|| self.scope.locals.push(*name, ()));
+                cells.push((*name, slot as u32));
             }
         }
         self.emit(Op::Declare(cells), rule::DECLARE, list.at);
@@ -156,10 +164,10 @@ impl Compiler {
                 let (cell, first) = (self.declared(*name), self.scope.locals.len());
                 let horizon = std::mem::replace(&mut self.scope.horizon, first);
                 self.definitions(definition);
+                let index = |name: &Symbol| Some((self.scope.slot(*name)? - first) as u32);
+                let exports = exports.iter().map(index).collect();
                 self.scope.horizon = horizon;
-                let members = self.scope.locals.split_off(first);
-                let index = |name| members.iter().position(|member| member == name);
-                let exports = exports.iter().map(|name| Some(index(name)? as u32)).collect();
+                self.scope.locals.truncate(first);
                 (Op::Module { cell, first: first as u32, exports }, rule::MODULE)
             }
             _ => return,
@@ -171,8 +179,14 @@ impl Compiler {
     fn function(&mut self, mut function: Function, body: impl FnOnce(&mut Self)) -> u32 {
         let skip = self.jump(0);
         function.entry = self.here();
-        let locals = function.parameters.iter().map(|formal| formal.name).collect();
-        let inner = Scope { function, locals, horizon: 0, unwind: CALLER };
+        let mut locals = Names::default();
+        for formal in &function.parameters {
+            locals.push(formal.name, ());
+        }
+        for formal in &mut function.parameters {
+            formal.denotes = locals.position(formal.name).unwrap_or_default();
+        }
+        let inner = Scope { function, locals, unwind: CALLER, ..Scope::default() };
         self.enclosing.push(std::mem::replace(&mut self.scope, inner));
         body(self);
         self.jump(CALLER);
@@ -185,7 +199,7 @@ impl Compiler {
     fn bind(&mut self, bound: &Parameter, initializer: &Node) {
         self.expression(initializer, ADDRESS);
         self.emit(Op::Bind(bound.mode, bound.name), rule::bind(bound.mode), initializer.at);
-        self.scope.locals.push(bound.name);
+        self.scope.locals.push(bound.name, ());
     }
 
     fn branch(&mut self, node: &Node, rule: &'static str) -> u32 {
@@ -209,9 +223,9 @@ impl Compiler {
             self.emit(Op::Release, rule::RELEASE, statement.at).next = outer;
             self.land(skip);
         }
+        self.scope.locals.truncate(self.scope.locals.len() - bindings.len());
         for at in bindings.into_iter().rev() {
             self.emit(Op::Release, rule::RELEASE, at);
-            self.scope.locals.pop();
         }
         self.scope.unwind = unwind;
     }
@@ -277,13 +291,9 @@ impl Compiler {
                 (op, rule::VARIABLE)
             }
             Kind::Lambda(signature) => {
-                let all = &signature.parameters;
-                let formal = |&Parameter { name, mode, .. }| {
-                    let denotes = all.iter().rposition(|other| other.name == name).unwrap_or(0);
-                    Formal { name, mode, denotes }
-                };
+                let formal = |&Parameter { name, mode, .. }| Formal { name, mode, denotes: 0 };
                 let (parameters, returns_address) =
-                    (all.iter().map(formal).collect(), signature.returns_address);
+                    (signature.parameters.iter().map(formal).collect(), signature.returns_address);
                 let function = Function { at, parameters, returns_address, ..Function::default() };
                 (
                     Op::Lambda(self.function(function, |this| this.statement(&parts[0]))),
@@ -317,7 +327,7 @@ impl Compiler {
             Kind::BindIn(bound) => {
                 self.bind(bound, &parts[0]);
                 self.expression(&parts[1], want);
-                self.scope.locals.pop();
+                self.scope.locals.truncate(self.scope.locals.len() - 1);
                 (Op::ReleaseAndPass, rule::RELEASE)
             }
             _ => {

@@ -4,6 +4,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use twinstep_core::snapshot::IntoValue;
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
@@ -13,7 +15,7 @@ use super::heap::Slot;
 use super::share::Share;
 use super::threads::{Frame, Thread};
 use super::value::{Closure, Pointer, Value};
-use crate::observe::key;
+use crate::observe::{key, write_permission};
 
 /// Buffers that every snapshot reuses.
 #[derive(Default)]
@@ -23,16 +25,18 @@ pub struct Scratch(RefCell<Queue>);
 struct Queue {
     /// Tells this snapshot's marks on pointers from older ones.
     epoch: u32,
-    /// The values that are nodes, numbered by their place here.
-    values: Vec<Value>,
-    /// The finished threads among them.
-    futures: Vec<u32>,
+    /// The pointers met so far, numbered by their place here.
+    pointers: Vec<Rc<Pointer>>,
+    /// The finished threads met so far.
+    futures: FxHashSet<u32>,
 }
 
 struct Writer<'a> {
     vm: &'a Vm<'a>,
     out: &'a mut Snapshot,
     queue: &'a mut Queue,
+    /// The other values that are nodes, numbered by their place here.
+    values: SmallVec<[&'a Value; 32]>,
     frames: u64,
 }
 
@@ -52,6 +56,10 @@ fn frame_id(index: u64) -> NodeId {
     NodeId::new(3, index)
 }
 
+fn pointer_id(index: usize) -> NodeId {
+    NodeId::new(4, index as u64)
+}
+
 pub(super) fn write(vm: &Vm<'_>, out: &mut Snapshot) {
     let mut root = out.root();
     if vm.ending.is_some() {
@@ -65,24 +73,29 @@ pub(super) fn write(vm: &Vm<'_>, out: &mut Snapshot) {
     for (number, _) in running.clone() {
         root.attr(key::THREAD, thread_id(number));
     }
-    let queue = &mut *vm.scratch.0.borrow_mut();
+    let mut queue = vm.scratch.0.borrow_mut();
     queue.epoch = queue.epoch.wrapping_add(1).max(1);
-    let mut writer = Writer { vm, out, queue, frames: 0 };
+    let mut writer = Writer { vm, out, queue: &mut queue, values: SmallVec::new(), frames: 0 };
     running.for_each(|(_, record)| writer.thread(record.parked.as_deref().unwrap_or(&vm.thread)));
     for (slot, cell) in (0..).zip(&vm.heap.cells).filter(|(_, cell)| cell.birth != Slot::VACANT) {
         writer.out.node(cell_id(slot), key::CELL).age(cell.birth);
         writer.entry::<false>(key::VALUE, &cell.value);
     }
     let mut next = 0;
-    while let Some(value) = writer.queue.values.get_mut(next).map(std::mem::take) {
-        writer.node(value_id(next), &value);
+    while let Some(&value) = writer.values.get(next) {
+        writer.node(value_id(next), value);
         next += 1;
     }
-    queue.values.clear();
-    queue.futures.clear();
+    next = 0;
+    while let Some(pointer) = writer.queue.pointers.get(next).cloned() {
+        writer.pointer(pointer_id(next), &pointer);
+        next += 1;
+    }
+    writer.queue.pointers.clear();
+    writer.queue.futures.clear();
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
     #[inline]
     fn put<const NAMED: bool>(&mut self, key: Symbol, value: impl IntoValue) {
         let mut node = self.out.latest();
@@ -93,24 +106,26 @@ impl Writer<'_> {
         };
     }
 
-    fn enqueue(&mut self, value: Value) -> NodeId {
-        self.queue.values.push(value);
-        value_id(self.queue.values.len() - 1)
+    fn enqueue(&mut self, value: &'a Value) -> NodeId {
+        self.values.push(value);
+        value_id(self.values.len() - 1)
     }
 
     #[inline]
     fn pointer_id(&mut self, pointer: &Rc<Pointer>) -> NodeId {
         match pointer.mark.get() {
-            (epoch, index) if epoch == self.queue.epoch => value_id(index as usize),
+            (epoch, index) if epoch == self.queue.epoch => pointer_id(index as usize),
             _ => {
-                pointer.mark.set((self.queue.epoch, self.queue.values.len() as u32));
-                self.enqueue(Value::Pointer(pointer.clone()))
+                let index = self.queue.pointers.len();
+                pointer.mark.set((self.queue.epoch, index as u32));
+                self.queue.pointers.push(pointer.clone());
+                pointer_id(index)
             }
         }
     }
 
     /// Adds a value to the latest node: as a variable if `NAMED`, and else as an attribute.
-    fn entry<const NAMED: bool>(&mut self, key: Symbol, value: &Value) {
+    fn entry<const NAMED: bool>(&mut self, key: Symbol, value: &'a Value) {
         let target = match value {
             Value::Void => return self.put::<NAMED>(key, key::VOID),
             Value::Bool(truth) => return self.put::<NAMED>(key, *truth),
@@ -119,18 +134,17 @@ impl Writer<'_> {
             Value::Pointer(pointer) => self.pointer_id(pointer),
             &Value::Future(number) => {
                 let is_finished = self.vm.threads.records[number as usize].result.is_some();
-                if is_finished && !self.queue.futures.contains(&number) {
-                    self.queue.futures.push(number);
-                    self.enqueue(Value::Future(number));
+                if is_finished && self.queue.futures.insert(number) {
+                    self.enqueue(value);
                 }
                 thread_id(number)
             }
-            _ => self.enqueue(value.clone()),
+            _ => self.enqueue(value),
         };
         self.put::<NAMED>(key, target);
     }
 
-    fn captures(&mut self, closure: &Closure) {
+    fn captures(&mut self, closure: &'a Closure) {
         let names = &self.vm.code.functions[closure.function as usize].captures;
         for ((name, _), place) in names.iter().zip(&closure.captured) {
             self.entry::<true>(*name, place);
@@ -145,7 +159,7 @@ impl Writer<'_> {
         }
     }
 
-    fn thread(&mut self, thread: &Thread) {
+    fn thread(&mut self, thread: &'a Thread) {
         let first = self.frames;
         let mut frames = thread.callers.iter().chain([&thread.frame]).peekable();
         while let Some(Frame { closure, base, resume }) = frames.next() {
@@ -179,9 +193,8 @@ impl Writer<'_> {
         }
     }
 
-    fn node(&mut self, id: NodeId, value: &Value) {
+    fn node(&mut self, id: NodeId, value: &'a Value) {
         match value {
-            Value::Pointer(pointer) => self.pointer(id, pointer),
             Value::Offset(offset) => {
                 let base = self.pointer_id(&offset.base);
                 self.out.node(id, key::OFFSET).attr(key::BASE, base);
@@ -236,9 +249,10 @@ impl Writer<'_> {
         };
         let mut node = self.out.latest();
         match words {
-            Some((parts, 1)) => node.attr(key::PERMISSION, parts),
-            Some((parts, per)) => node.attr(key::PERMISSION, format_args!("{parts}/{per}")),
-            None => node.attr(key::PERMISSION, format_args!("{}", share.to_ratio())),
-        };
+            Some((parts, per)) => write_permission(&mut node, parts, per),
+            None => {
+                node.attr(key::PERMISSION, format_args!("{}", share.to_ratio()));
+            }
+        }
     }
 }

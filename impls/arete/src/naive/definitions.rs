@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use twinstep_core::{Ending, Symbol};
 
+use super::environment::Environment;
 use super::value::*;
 use super::{Context, State, Task};
 use crate::errata::AsWritten;
@@ -20,18 +22,18 @@ impl<'p> State<'p> {
         let env = self.runner().env.clone();
         match &node.kind {
             Kind::Program | Kind::Module(..) if state == 0 => return self.declare(&node.children),
-            Kind::Module(name, exports) => self.define_module(&env[name], exports)?,
-            Kind::Global(global) => self.memory.write(&env[&global.name], &results[0].value)?,
+            Kind::Module(name, exports) => self.define_module(&env[*name], exports)?,
+            Kind::Global(global) => self.memory.write(&env[global.name], &results[0].value)?,
             Kind::Function(name) if self.memory.repairs(AsWritten::FunctionDefUnchecked) => {
-                self.memory.write_unchecked(&env[name], &results[0].value)?;
+                self.memory.write_unchecked(&env[*name], &results[0].value)?;
             }
-            Kind::Function(name) => self.memory.write(&env[name], &results[0].value)?,
+            Kind::Function(name) => self.memory.write(&env[*name], &results[0].value)?,
             Kind::Import(names) => {
                 let module = self.memory.read(&results[0].value)?;
                 let exports = &module.as_module()?.exports;
                 for name in names {
                     let duplicate = self.memory.read_duplicate(lookup(exports, *name)?)?;
-                    self.memory.write(&env[name], &duplicate)?;
+                    self.memory.write(&env[*name], &duplicate)?;
                     self.memory.kill(&duplicate)?;
                 }
             }
@@ -42,7 +44,7 @@ impl<'p> State<'p> {
 
     /// Gives each name an empty cell, in an environment that holds nothing else.
     fn declare(&mut self, definitions: &[Node]) -> Fallible {
-        let mut members = Members::new();
+        let (mut members, mut positions) = (Members::new(), FxHashMap::default());
         for definition in definitions {
             let names = match &definition.kind {
                 Kind::Module(name, _) | Kind::Function(name) => vec![*name],
@@ -52,21 +54,22 @@ impl<'p> State<'p> {
             };
             for name in names {
                 let ptr = self.memory.allocate(Value::Void)?;
-                match members.iter_mut().find(|(known, _)| *known == name) {
+                let position = *positions.entry(name).or_insert(members.len());
+                match members.get_mut(position) {
                     Some(redefined) => redefined.1 = ptr,
                     None => members.push((name, ptr)),
                 }
             }
         }
-        self.runner().body_env = Rc::new(members.iter().cloned().collect());
+        self.runner().body_env = Environment::of(&members);
         self.runner().bound = members;
         Ok(())
     }
 
     fn define_module(&mut self, ptr: &Value<'p>, exports: &[Symbol]) -> Fallible {
-        let members = self.runner().bound.clone();
-        let exports = exports.iter().map(|&name| Ok((name, lookup(&members, name)?.clone())));
-        let exports = exports.collect::<Fallible<_>>()?;
+        let (members, body_env) = (self.runner().bound.clone(), self.runner().body_env.clone());
+        let exports = exports.iter().map(|&name| Some((name, body_env.get(name)?.clone())));
+        let exports = exports.collect::<Option<_>>().ok_or(Halt::Undefined)?;
         let module = Value::Module(Rc::new(Module { exports, members }));
         if self.memory.repairs(AsWritten::ModuleWrite) {
             self.memory.store(self.memory.address(ptr)?, module)

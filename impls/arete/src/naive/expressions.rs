@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use twinstep_core::Symbol;
 
+use super::environment::Environment;
 use super::primitives::eval_prim;
 use super::value::*;
 use super::{Context, Frame, Runner, State, Task, Thread};
@@ -73,7 +75,7 @@ impl<'p> State<'p> {
     }
 
     fn variable(&mut self, name: Symbol, context: Context) -> Fallible<Outcome<'p>> {
-        let ptr = self.runner().env.get(&name).ok_or(Halt::Undefined)?.clone();
+        let ptr = self.runner().env.get(name).ok_or(Halt::Undefined)?.clone();
         Ok(if context.address {
             Outcome { value: ptr, temporary: false }
         } else if context.duplicate {
@@ -116,7 +118,7 @@ impl<'p> State<'p> {
     fn lambda(&mut self, lambda: &'p Node, signature: &'p Signature) -> Fallible<Outcome<'p>> {
         let (current, mut env) = (self.runner().env.clone(), Members::new());
         for name in free_variables(lambda) {
-            let ptr = current.get(&name).ok_or(Halt::Undefined)?;
+            let ptr = current.get(name).ok_or(Halt::Undefined)?;
             env.push((name, self.memory.duplicate(ptr, &half())?));
         }
         self.produce(Value::Closure(Rc::new(Closure { lambda, signature, env })))
@@ -135,7 +137,7 @@ impl<'p> State<'p> {
         if self.thread().stack.len() > self.memory.limits.depth as usize {
             return Err(Halt::TooDeep);
         }
-        let body_env: Rc<Environment> = Rc::new(bound.iter().cloned().collect());
+        let body_env = Environment::of(&bound);
         let runner = self.runner();
         (runner.body_env, runner.bound) = (body_env.clone(), bound);
         let body = Task::Statements(&closure.lambda.children[0].children);
@@ -211,11 +213,12 @@ impl<'p> State<'p> {
         }
         let env = self.runner().env.clone();
         let mut runner = Runner::new(Task::Spawned(spawn), env.clone(), Context::VALUE, false);
-        let shared = |name| Some((name, env.get(&name)?.clone()));
+        let shared = |name| Some((name, env.get(name)?.clone()));
         runner.bound = free_variables(spawn).into_iter().filter_map(shared).collect();
         self.thread().num_children += 1;
         self.threads.push(Thread::new(runner, Some(parent)));
         self.running.insert(child);
+        self.awake.insert(child);
         self.current_thread = child;
         self.schedule_children();
         self.current_thread = parent;
@@ -225,22 +228,31 @@ impl<'p> State<'p> {
 
 /// Each once, in the order of evaluation.
 fn free_variables(node: &Node) -> Vec<Symbol> {
-    let mut bound = match &node.kind {
-        Kind::Variable(name) => return vec![*name],
-        Kind::Lambda(signature) => signature.parameters.iter().map(|p| p.name).collect(),
-        _ => Vec::new(),
-    };
     let mut free = Vec::new();
-    for child in &node.children {
-        for name in free_variables(child) {
-            if !bound.contains(&name) && !free.contains(&name) {
-                free.push(name);
-            }
+    gather_free(node, &mut FxHashSet::default(), &mut free);
+    free
+}
+
+/// `known` holds the names that are bound here, and those already in `free`.
+fn gather_free(node: &Node, known: &mut FxHashSet<Symbol>, free: &mut Vec<Symbol>) {
+    let mut bound_here = Vec::new();
+    match &node.kind {
+        Kind::Variable(name) if known.insert(*name) => free.push(*name),
+        Kind::Lambda(signature) => {
+            let names = signature.parameters.iter().map(|parameter| parameter.name);
+            bound_here.extend(names.filter(|name| known.insert(*name)));
         }
+        _ => {}
+    }
+    for child in &node.children {
+        gather_free(child, known, free);
         if let (Kind::BindIn(parameter), _) | (_, Kind::Bind(parameter)) = (&node.kind, &child.kind)
+            && known.insert(parameter.name)
         {
-            bound.push(parameter.name);
+            bound_here.push(parameter.name);
         }
     }
-    free
+    for name in bound_here {
+        known.remove(&name);
+    }
 }

@@ -7,6 +7,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use twinstep_core::{Limits, Switches};
 
+use super::environment::Environment;
+use super::fraction::{product, sum};
 use super::value::*;
 use crate::errata::AsWritten;
 use crate::observe::{Halt, max_elements, max_permission_bits};
@@ -144,7 +146,7 @@ impl<'p> Memory<'p> {
         let (permission, lender) = (ptr.borrow().permission.clone(), living_lender(ptr));
         match &lender {
             Some(_) if ptr.borrow().no_give_back => {}
-            Some(lender) => lender.borrow_mut().permission += permission,
+            Some(lender) => credit(lender, &permission),
             None if permission.is_one() => self.deallocate(&Value::Pointer(ptr.clone()))?,
             None if permission.is_zero() => {}
             None => return Err(Halt::Leak),
@@ -210,12 +212,12 @@ impl<'p> Memory<'p> {
         if self.repairs(AsWritten::TransferSameAddress) && !same_address {
             return Err(Halt::TransferMismatch);
         }
-        let amount = &source.borrow().permission * percentage;
+        let amount = product(&source.borrow().permission, percentage);
         if bits(&amount) > max_permission_bits(self.limits) {
             return Err(Halt::PermissionTooLong);
         }
-        source.borrow_mut().permission -= &amount;
-        target.borrow_mut().permission += amount;
+        credit(source, &-&amount);
+        credit(target, &amount);
         let mut source = source.borrow_mut();
         if source.kill_when_zero && source.permission.is_zero() {
             source.address = None;
@@ -268,7 +270,7 @@ impl<'p> Memory<'p> {
         argument: &Value<'p>,
         env: &Environment<'p>,
     ) -> Fallible {
-        let ptr = &env[&parameter.name];
+        let ptr = &env[parameter.name];
         if parameter.mode == Mode::Inout {
             if !ptr.permission()?.is_one() || !is_live(argument.base()?) {
                 return Err(Halt::InoutNotRestored);
@@ -322,6 +324,11 @@ impl<'p> Memory<'p> {
             }
         }
     }
+}
+
+fn credit(ptr: &Pointer, amount: &BigRational) {
+    let permission = &mut ptr.borrow_mut().permission;
+    *permission = sum(permission, amount);
 }
 
 fn splice<'p>(val: &Value<'p>, path: &[i64], val_copy: Value<'p>) -> Fallible<Value<'p>> {

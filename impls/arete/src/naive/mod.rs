@@ -1,7 +1,9 @@
 //! The specification's machine: threads, frames, node runners and copied environments.
 
 mod definitions;
+mod environment;
 mod expressions;
+mod fraction;
 mod memory;
 mod primitives;
 mod schedule;
@@ -9,8 +11,8 @@ mod snapshot;
 mod statements;
 mod value;
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
 use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Urgency,
@@ -19,8 +21,9 @@ use twinstep_core::{
 use crate::errata::AsWritten;
 use crate::statics::Program;
 use crate::syntax::{Kind, Node, Parameter, Position};
+use environment::Environment;
 use memory::Memory;
-use value::{Environment, Fallible, Members, Outcome, Value};
+use value::{Fallible, Members, Outcome, Value};
 
 /// The repaired rules, but for the errata that are switched on.
 pub struct Naive(pub Switches<AsWritten>);
@@ -31,8 +34,12 @@ struct State<'p> {
     /// Every thread, by birth. The main thread is the first.
     threads: Vec<Thread<'p>>,
     running: BTreeSet<usize>,
+    /// The running threads that are nobody's `waiters`. It spares `next_move` a long search.
+    awake: BTreeSet<usize>,
     current_thread: usize,
     ending: Option<Ending>,
+    /// How many snapshots have been taken.
+    snapshots: Cell<u64>,
 }
 
 struct Thread<'p> {
@@ -43,6 +50,8 @@ struct Thread<'p> {
     num_children: usize,
     /// Whether it has found that it must wait.
     blocked: bool,
+    /// The threads that have blocked on its future.
+    waiters: Vec<usize>,
 }
 
 struct Frame<'p> {
@@ -56,8 +65,8 @@ struct Runner<'p> {
     context: Context,
     return_value: Option<Value<'p>>,
     returns_address: bool,
-    env: Rc<Environment<'p>>,
-    body_env: Rc<Environment<'p>>,
+    env: Environment<'p>,
+    body_env: Environment<'p>,
     /// The variables that this runner has put in `body_env`, in order.
     bound: Members<'p>,
 }
@@ -87,12 +96,7 @@ impl Context {
 }
 
 impl<'p> Runner<'p> {
-    fn new(
-        ast: Task<'p>,
-        env: Rc<Environment<'p>>,
-        context: Context,
-        returns_address: bool,
-    ) -> Self {
+    fn new(ast: Task<'p>, env: Environment<'p>, context: Context, returns_address: bool) -> Self {
         let (results, bound, body_env) = (Vec::new(), Vec::new(), env.clone());
         Self {
             ast,
@@ -111,7 +115,14 @@ impl<'p> Runner<'p> {
 impl<'p> Thread<'p> {
     fn new(runner: Runner<'p>, parent: Option<usize>) -> Self {
         let stack = vec![Frame { todo: vec![runner] }];
-        Self { stack, return_value: None, parent, num_children: 0, blocked: false }
+        Self {
+            stack,
+            return_value: None,
+            parent,
+            num_children: 0,
+            blocked: false,
+            waiters: Vec::new(),
+        }
     }
 
     fn runner(&self) -> &Runner<'p> {
@@ -121,24 +132,37 @@ impl<'p> Thread<'p> {
 
 impl Implementation<Program> for Naive {
     fn start<'a>(&'a mut self, program: &'a Program, limits: Limits) -> Box<dyn Machine + 'a> {
-        let runner = Runner::new(Task::Node(&program.folded), Rc::default(), Context::VALUE, false);
+        let runner =
+            Runner::new(Task::Node(&program.folded), Environment::default(), Context::VALUE, false);
         Box::new(State {
             program,
             memory: Memory::new(self.0, limits),
             threads: vec![Thread::new(runner, None)],
             running: BTreeSet::from([0]),
+            awake: BTreeSet::from([0]),
             current_thread: 0,
             ending: None,
+            snapshots: Cell::new(0),
         })
     }
+}
+
+fn move_of(thread: usize) -> Move {
+    Move::new(thread as u32, Urgency::Normal, 0, 0)
 }
 
 impl Machine for State<'_> {
     fn moves(&self, moves: &mut Vec<Move>) {
         if self.ending.is_none() {
             let threads = self.running.iter().filter(|&&thread| !self.is_blocked(thread));
-            moves.extend(threads.map(|&thread| Move::new(thread as u32, Urgency::Normal, 0, 0)));
+            moves.extend(threads.map(|&thread| move_of(thread)));
         }
+    }
+
+    fn next_move(&self, last_actor: u32) -> Option<Move> {
+        let later = self.awake.range(last_actor.wrapping_add(1) as usize..);
+        let next = later.chain(&self.awake).find(|&&thread| !self.is_blocked(thread));
+        next.filter(|_| self.ending.is_none()).map(|&thread| move_of(thread))
     }
 
     fn step(&mut self, chosen: Move) -> Step {
@@ -149,6 +173,10 @@ impl Machine for State<'_> {
         let depth = (self.thread().stack.len() as u32).saturating_sub(outermost);
         self.thread().blocked = self.must_wait(self.current_thread);
         if self.thread().blocked {
+            if let Some(awaited) = self.awaited(self.current_thread) {
+                self.awake.remove(&self.current_thread);
+                self.threads[awaited].waiters.push(self.current_thread);
+            }
             return Step::new(crate::observe::rule::BLOCK, at.line).at_depth(depth);
         }
         match self.step_runner().and_then(|()| self.memory.check_elements()) {
@@ -253,12 +281,21 @@ impl<'p> State<'p> {
 
     fn finish_thread(&mut self, value: Value<'p>) {
         self.running.remove(&self.current_thread);
-        self.thread().stack.clear();
+        self.awake.remove(&self.current_thread);
+        self.thread().stack = Vec::new();
         self.thread().return_value = Some(value);
         let mut thread = self.current_thread;
+        self.wake_waiters(thread);
         while let Some(parent) = self.threads[thread].parent.filter(|_| self.is_complete(thread)) {
             self.threads[parent].num_children -= 1;
             thread = parent;
+            self.wake_waiters(thread);
+        }
+    }
+
+    fn wake_waiters(&mut self, thread: usize) {
+        if self.is_over(thread) {
+            self.awake.extend(std::mem::take(&mut self.threads[thread].waiters));
         }
     }
 
@@ -270,19 +307,31 @@ impl<'p> State<'p> {
         self.threads[thread].blocked && self.must_wait(thread)
     }
 
-    /// Whether the thread's next step needs another thread to finish first.
-    fn must_wait(&self, thread: usize) -> bool {
+    /// Whether a `wait` for the thread may go ahead.
+    fn is_over(&self, thread: usize) -> bool {
+        if self.memory.repairs(AsWritten::WaitDescendants) {
+            self.is_complete(thread)
+        } else {
+            !self.running.contains(&thread)
+        }
+    }
+
+    /// The thread whose future this one's next step waits on.
+    fn awaited(&self, thread: usize) -> Option<usize> {
         let runner = self.threads[thread].runner();
         match (runner.ast, runner.results.first().map(|result| &result.value)) {
-            (Task::Node(Node { kind: Kind::Program, .. }), _) => self.running.len() > 1,
             (Task::Node(Node { kind: Kind::Wait, .. }), Some(&Value::Future(awaited))) => {
-                if self.memory.repairs(AsWritten::WaitDescendants) {
-                    !self.is_complete(awaited)
-                } else {
-                    self.running.contains(&awaited)
-                }
+                Some(awaited)
             }
-            _ => false,
+            _ => None,
+        }
+    }
+
+    /// Whether the thread's next step needs another thread to finish first.
+    fn must_wait(&self, thread: usize) -> bool {
+        match self.threads[thread].runner().ast {
+            Task::Node(Node { kind: Kind::Program, .. }) => self.running.len() > 1,
+            _ => self.awaited(thread).is_some_and(|awaited| !self.is_over(awaited)),
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use num_traits::{One, ToPrimitive};
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 use twinstep_core::snapshot::IntoValue;
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
 use super::value::*;
 use super::{Runner, State, Task};
-use crate::observe::key;
+use crate::observe::{key, write_permission};
 use crate::syntax::{Kind, Mode, Node, Parameter};
 
 const CELLS: u8 = 0;
@@ -33,7 +33,8 @@ enum Key {
 struct Describer<'a, 'p> {
     state: &'a State<'p>,
     out: &'a mut Snapshot,
-    seen: FxHashSet<NodeId>,
+    /// The finished threads that a future has led to.
+    finished: FxHashSet<usize>,
     pending: Vec<(NodeId, Pending<'a, 'p>)>,
     others: u64,
 }
@@ -43,14 +44,16 @@ pub(super) fn describe(state: &State<'_>, out: &mut Snapshot) {
         out.root().attr(key::ENDED, true);
         return;
     }
-    let seen = FxHashSet::with_capacity_and_hasher(56, Default::default());
-    let mut this = Describer { state, out, seen, pending: Vec::with_capacity(40), others: 0 };
+    state.snapshots.set(state.snapshots.get() + 1);
+    let (finished, pending) = (FxHashSet::default(), Vec::with_capacity(40));
+    let mut this = Describer { state, out, finished, pending, others: 0 };
     this.out.root();
     if state.memory.overdrawn {
         this.out.latest().attr(key::OVERDRAWN, true);
     }
     for &thread in &state.running {
         let id = this.thread_id(thread);
+        this.pending.push((id, Pending::Thread(thread)));
         this.out.latest().attr(key::THREAD, id);
     }
     for (&address, value) in &state.memory.cells {
@@ -96,7 +99,7 @@ impl<'a, 'p> Describer<'a, 'p> {
 
     fn thread_id(&mut self, thread: usize) -> NodeId {
         let id = NodeId::new(THREADS, thread as u64);
-        if self.seen.insert(id) {
+        if self.state.threads[thread].return_value.is_some() && self.finished.insert(thread) {
             self.pending.push((id, Pending::Thread(thread)));
         }
         id
@@ -104,7 +107,8 @@ impl<'a, 'p> Describer<'a, 'p> {
 
     fn pointer_id(&mut self, pointer: &Pointer) -> NodeId {
         let id = NodeId::new(POINTERS, Rc::as_ptr(pointer) as u64 >> 3 & ((1 << 53) - 1));
-        if self.seen.insert(id) {
+        let snapshot = self.state.snapshots.get();
+        if pointer.borrow().described.replace(snapshot) != snapshot {
             self.pending.push((id, Pending::Pointer(pointer.clone())));
         }
         id
@@ -194,10 +198,11 @@ impl<'a, 'p> Describer<'a, 'p> {
         }
         let permission = &fields.permission;
         match (permission.numer().to_i64(), permission.denom().to_i64()) {
-            (Some(parts), _) if permission.denom().is_one() => node.attr(key::PERMISSION, parts),
-            (Some(parts), Some(per)) => node.attr(key::PERMISSION, format_args!("{parts}/{per}")),
-            _ => node.attr(key::PERMISSION, format_args!("{permission}")),
-        };
+            (Some(parts), Some(per)) => write_permission(&mut node, parts, per),
+            _ => {
+                node.attr(key::PERMISSION, format_args!("{permission}"));
+            }
+        }
     }
 
     fn thread(&mut self, id: NodeId, number: usize) {

@@ -1,7 +1,5 @@
 //! The steps of statements.
 
-use std::rc::Rc;
-
 use num_traits::{One, Zero};
 
 use super::value::*;
@@ -60,9 +58,9 @@ impl<'p> State<'p> {
     ) -> Fallible {
         let ptr = self.memory.bind_parameter(parameter.mode, result)?;
         let runner = self.runner();
-        let mut body_env = (*runner.env).clone();
+        let mut body_env = runner.env.clone();
         body_env.insert(parameter.name, ptr.clone());
-        (runner.body_env, runner.bound) = (Rc::new(body_env), vec![(parameter.name, ptr)]);
+        (runner.body_env, runner.bound) = (body_env, vec![(parameter.name, ptr)]);
         let context = runner.context;
         self.schedule(body, context);
         Ok(())

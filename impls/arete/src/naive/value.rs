@@ -1,7 +1,6 @@
 //! Results and values.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use std::fmt;
 use std::rc::Rc;
 
@@ -14,8 +13,6 @@ use crate::syntax::{Node, Signature};
 
 pub type Fallible<T = ()> = Result<T, Halt>;
 pub type Address = u64;
-/// Maps each variable to a pointer or a pointer offset.
-pub type Environment<'p> = BTreeMap<Symbol, Value<'p>>;
 /// An environment whose order counts.
 pub type Members<'p> = Vec<(Symbol, Value<'p>)>;
 
@@ -69,6 +66,8 @@ pub struct PointerFields {
     pub lender: Option<Pointer>,
     pub kill_when_zero: bool,
     pub no_give_back: bool,
+    /// The number of the last snapshot that met it.
+    pub described: Cell<u64>,
 }
 
 pub fn pointer(
@@ -77,8 +76,16 @@ pub fn pointer(
     permission: BigRational,
     lender: Option<Pointer>,
 ) -> Pointer {
-    let (kill_when_zero, no_give_back) = (false, false);
-    let fields = PointerFields { address, path, permission, lender, kill_when_zero, no_give_back };
+    let (kill_when_zero, no_give_back, described) = (false, false, Cell::new(0));
+    let fields = PointerFields {
+        address,
+        path,
+        permission,
+        lender,
+        kill_when_zero,
+        no_give_back,
+        described,
+    };
     Rc::new(RefCell::new(fields))
 }
 

@@ -1,25 +1,23 @@
 //! The gradual type check.
 
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
 use twinstep_core::{Rejection, Symbol};
 
 use super::types::{Shape, Type, Types};
+use crate::names::Names;
 use crate::syntax::{Former, Kind, Node, Position, Primitive, Signature};
 
 type Checked<T = Type> = Result<T, Rejection>;
 
 struct Checker {
     types: Types,
-    /// Variables and aliases, innermost last.
-    scope: Vec<(Symbol, Type)>,
+    /// Variables and aliases.
+    scope: Names<Type>,
 }
 
 pub fn check(program: &Node) -> Checked<()> {
-    Checker { types: Types::new(), scope: Vec::new() }.definitions(&program.children)
-}
-
-fn find(names: &[(Symbol, Type)], name: Symbol) -> Option<Type> {
-    names.iter().rfind(|(known, _)| *known == name).map(|(_, found)| *found)
+    Checker { types: Types::new(), scope: Names::default() }.definitions(&program.children)
 }
 
 impl Checker {
@@ -48,7 +46,7 @@ impl Checker {
         if let Former::Recursive(name) = former {
             return self.scoped(|this| {
                 let variable = this.types.add(Shape::Unknown);
-                this.scope.push((*name, variable));
+                this.scope.push(*name, variable);
                 let body = this.annotation(children.first())?;
                 this.types.tie(variable, body);
                 Ok(variable)
@@ -61,7 +59,10 @@ impl Checker {
             Former::Int => Type::INT,
             Former::Rational => Type::RATIONAL,
             Former::Bool => Type::BOOL,
-            Former::Named(name) => find(&self.scope, *name)
+            Former::Named(name) => self
+                .scope
+                .get(*name)
+                .copied()
                 .ok_or_else(|| at.reject("type", format!("no type is named `{name}`")))?,
             Former::Pointer => self.types.add(Shape::Pointer(parts[0])),
             Former::Array => self.types.add(Shape::Array(parts[0])),
@@ -78,11 +79,11 @@ impl Checker {
     }
 
     /// Brings the signatures into scope, and returns those that are not imports.
-    fn declare(&mut self, definitions: &[Node]) -> Checked<Vec<(Symbol, Type)>> {
-        let mut own = Vec::new();
+    fn declare(&mut self, definitions: &[Node]) -> Checked<FxHashMap<Symbol, Type>> {
+        let mut own = FxHashMap::default();
         for definition in definitions {
             let first = definition.children.first();
-            let declared = match (&definition.kind, first.map(|first| &first.kind)) {
+            let (name, declared) = match (&definition.kind, first.map(|first| &first.kind)) {
                 (Kind::Alias(name), _) => (*name, self.annotation(first)?),
                 (Kind::Global(global), _) => {
                     (global.name, self.annotation(global.annotation.as_ref())?)
@@ -100,14 +101,14 @@ impl Checker {
                     let module = self.expression(&definition.children[0])?;
                     self.members(definition.at, module)?;
                     for &name in names {
-                        self.scope.push((name, self.member(definition.at, module, name)?));
+                        self.scope.push(name, self.member(definition.at, module, name)?);
                     }
                     continue;
                 }
                 _ => continue,
             };
-            self.scope.push(declared);
-            own.push(declared);
+            self.scope.push(name, declared);
+            own.insert(name, declared);
         }
         Ok(own)
     }
@@ -123,7 +124,7 @@ impl Checker {
         })
     }
 
-    fn members(&self, at: Position, module: Type) -> Checked<&[(Symbol, Type)]> {
+    fn members(&self, at: Position, module: Type) -> Checked<&FxHashMap<Symbol, Type>> {
         match self.types.shape(module) {
             Shape::Module(members) => Ok(members),
             _ => self.mismatch(at, "a module", module),
@@ -131,7 +132,9 @@ impl Checker {
     }
 
     fn member(&self, at: Position, module: Type, name: Symbol) -> Checked {
-        find(self.members(at, module)?, name)
+        self.members(at, module)?
+            .get(&name)
+            .copied()
             .ok_or_else(|| at.reject("undefined", format!("the module does not define `{name}`")))
     }
 
@@ -145,7 +148,7 @@ impl Checker {
             Kind::Bind(bound) => {
                 let found = self.expression(&parts[0])?;
                 let wanted = self.annotation(bound.annotation.as_ref())?;
-                self.scope.push((bound.name, wanted));
+                self.scope.push(bound.name, wanted);
                 self.fit(statement.at, wanted, found).map(|()| None)
             }
             _ if statement.is_statement() => self.scoped(|this| {
@@ -159,8 +162,9 @@ impl Checker {
         let parameters = self.parameters(signature)?;
         let declared = self.annotation(signature.result.as_ref())?;
         let returned = self.scoped(|this| {
-            let names = signature.parameters.iter().map(|parameter| parameter.name);
-            this.scope.extend(names.zip(parameters.iter().copied()));
+            for (parameter, annotated) in signature.parameters.iter().zip(&parameters) {
+                this.scope.push(parameter.name, *annotated);
+            }
             Ok(this.statement(&lambda.children[0])?.unwrap_or(Type::VOID))
         })?;
         self.fit(lambda.at, declared, returned)?;
@@ -175,7 +179,7 @@ impl Checker {
                 let found = this.expression(&parts[0])?;
                 let wanted = this.annotation(bound.annotation.as_ref())?;
                 this.fit(at, wanted, found)?;
-                this.scope.push((bound.name, found));
+                this.scope.push(bound.name, found);
                 this.expression(&parts[1])
             }),
             Kind::Of => {
@@ -200,7 +204,10 @@ impl Checker {
             (Kind::Integer(_), _) => Ok(Type::INT),
             (Kind::Quotient(_), _) => Ok(Type::RATIONAL),
             (Kind::Boolean(_), _) => Ok(Type::BOOL),
-            (Kind::Variable(name), _) => find(&self.scope, *name)
+            (Kind::Variable(name), _) => self
+                .scope
+                .get(*name)
+                .copied()
                 .ok_or_else(|| at.reject("undefined", format!("`{name}` is not defined"))),
             (Kind::Primitive(primitive), _) => self.primitive(at, *primitive, &operands),
             (Kind::Tuple, _) => Ok(self.types.add(Shape::Tuple(operands))),

@@ -2,18 +2,19 @@
 
 use num_rational::BigRational;
 use num_traits::Zero;
-use twinstep_core::{Rejection, Symbol};
+use twinstep_core::Rejection;
 
+use crate::names::Names;
 use crate::syntax::{Kind, Node, Primitive};
 
 /// Repeated folding can double a number's length with each line.
 const MAX_BITS: u64 = 1 << 16;
 
-/// The names in scope, innermost last. A variable has no value, and hides a constant.
-type Scope = Vec<(Symbol, Option<Kind>)>;
+/// The names in scope. A variable has no value, and hides a constant.
+type Scope = Names<Option<Kind>>;
 
 pub fn evaluate(program: &Node) -> Result<Node, Rejection> {
-    fold(program, &mut Scope::new())
+    fold(program, &mut Scope::default())
 }
 
 fn is_constant(node: &Node) -> bool {
@@ -24,12 +25,14 @@ fn fold(node: &Node, scope: &mut Scope) -> Result<Node, Rejection> {
     let outer = scope.len();
     match &node.kind {
         Kind::Variable(name) => {
-            if let Some((_, Some(value))) = scope.iter().rfind(|(known, _)| known == name) {
+            if let Some(Some(value)) = scope.get(*name) {
                 return Ok(Node::new(node.at, value.clone(), Vec::new()));
             }
         }
         Kind::Lambda(signature) => {
-            scope.extend(signature.parameters.iter().map(|parameter| (parameter.name, None)));
+            for parameter in &signature.parameters {
+                scope.push(parameter.name, None);
+            }
         }
         _ => {}
     }
@@ -38,14 +41,16 @@ fn fold(node: &Node, scope: &mut Scope) -> Result<Node, Rejection> {
         let folded = fold(child, scope)?;
         match (&node.kind, &child.kind) {
             (_, Kind::Const(constant)) if is_constant(&folded.children[0]) => {
-                scope.push((constant.name, Some(folded.children[0].kind.clone())));
+                scope.push(constant.name, Some(folded.children[0].kind.clone()));
                 continue;
             }
             (_, Kind::Const(constant)) => {
                 let cause = format!("`{}` must be a literal, or a quotient of them", constant.name);
                 return Err(child.at.reject("const", cause));
             }
-            (Kind::BindIn(bound), _) | (_, Kind::Bind(bound)) => scope.push((bound.name, None)),
+            (Kind::BindIn(bound), _) | (_, Kind::Bind(bound)) => {
+                scope.push(bound.name, None);
+            }
             _ => {}
         }
         children.push(folded);

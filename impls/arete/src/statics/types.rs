@@ -1,6 +1,6 @@
 //! Types as a graph, in which a recursive type is a cycle, and their consistency.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use twinstep_core::Symbol;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,7 +19,7 @@ pub enum Shape {
     Future(Type),
     Tuple(Vec<Type>),
     Function(Vec<Type>, Type),
-    Module(Vec<(Symbol, Type)>),
+    Module(FxHashMap<Symbol, Type>),
     /// A recursive type, which stands for its body.
     Recursive(Type),
 }

@@ -32,7 +32,11 @@ pub fn parse(text: &str) -> Parsed {
 }
 
 fn too_deep(at: Position) -> Rejection {
-    at.reject("syntax", format!("this is nested deeper than the limit of {MAX_HEIGHT} levels"))
+    let cause = format!(
+        "this is nested deeper than the limit of {MAX_HEIGHT} levels \
+        (each operator of a chain and each `else if` is one)"
+    );
+    at.reject("syntax", cause)
 }
 
 fn node(at: Position, kind: Kind, children: Vec<Node>) -> Parsed {

@@ -115,6 +115,24 @@ fn a_generated_program_has_the_lines_of_its_text() {
 }
 
 #[test]
+fn the_next_move_of_naive_is_the_default_among_its_moves() {
+    let mut naive = Arete.implementation(&Side::naive()).unwrap().unwrap();
+    for seed in 0..1_000 {
+        let program = Arete.generate(&mut Unstructured::new(&bytes(seed)), &all_features());
+        let (mut machine, mut last) = (naive.start(&program, Limits::CAMPAIGN), Move::NO_ACTOR);
+        for _ in 0..3_000 {
+            let mut moves = Vec::new();
+            machine.moves(&mut moves);
+            let next = machine.next_move(last);
+            assert_eq!(next, Move::default_among(&moves, last), "seed {seed}");
+            let Some(chosen) = next else { break };
+            machine.step(chosen);
+            last = chosen.actor;
+        }
+    }
+}
+
+#[test]
 fn the_corpus_passes_and_fires_every_rule() {
     let corpus = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/arete");
     assert_eq!(twins().assert_corpus(corpus), [""; 0]);

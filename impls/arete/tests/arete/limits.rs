@@ -46,7 +46,8 @@ fn each_kind_of_growth_names_its_limit() {
     );
     assert_limit(
         &looping("var p = &0; var q = null; q = 0 of p;", "q <- 1/99999999999999999999999 of p;"),
-        "the limit of 8201 bits in a permission (grows with --max-heap)",
+        "the limit of 8201 bits in a permission, to which each unfinished call or borrow adds one \
+        (grows with --max-heap)",
     );
 }
 
@@ -96,4 +97,23 @@ fn many_threads_repay_one_lender_exactly() {
     fun main() { return leaves(DEPTH); }";
     assert_eq!(twins().diff(&program.replace("DEPTH", "6")), Ok(Outcome::value("64")));
     assert_value(&["fast"], &program.replace("DEPTH", "11"), "2048");
+}
+
+#[test]
+fn a_long_row_of_bindings_needs_no_copy_of_each_scope() {
+    let bindings: String = (0..50_000).map(|n| format!("let v{n} = first + {n};")).collect();
+    let program = format!("fun main() {{ let first = 1; {bindings} return v7 + v49999; }}");
+    assert_value(&["naive", "fast"], &program, "50008");
+}
+
+#[test]
+fn endless_spawning_ends_at_a_limit() {
+    for body in ["! spawn f(); ! spawn f();", "return wait spawn f();"] {
+        let program = format!("fun f() {{ {body} }} fun main() {{ return f(); }}");
+        let ending = twins().run("naive", &program, Limits::RUN).0;
+        assert!(
+            matches!(&ending, Ending::Limit(why) if why.contains("unfinished call")),
+            "{ending:?}"
+        );
+    }
 }
