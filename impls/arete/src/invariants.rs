@@ -1,8 +1,10 @@
 //! What fractional permissions promise, checked on snapshots.
 
+use std::collections::BTreeMap;
+
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
-use twinstep_core::snapshot::{Node, Value};
+use num_traits::{One, Signed};
+use twinstep_core::snapshot::Value;
 use twinstep_core::{Invariants, Observation, Violation};
 
 use crate::observe::key;
@@ -19,25 +21,19 @@ const WHOLE: i128 = 1 << 62;
 pub struct Checker {
     /// By node index; used for cells alone.
     claims: Vec<Claims>,
+    /// The parts of those claims that are not a whole number of units.
+    rests: BTreeMap<usize, BigRational>,
+    /// The cells that have a reader.
+    read: Vec<usize>,
     shape: u64,
 }
 
 /// The permissions of all the pointers to one cell.
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 struct Claims {
     units: i128,
-    /// The part that is not a whole number of units.
-    rest: Option<Box<BigRational>>,
     readers: u32,
     has_writer: bool,
-}
-
-/// What one pointer says of itself.
-struct Claim<'a> {
-    address: Option<Value<'a>>,
-    units: i128,
-    rest: Option<BigRational>,
-    has_path: bool,
 }
 
 /// A fraction such as `3/4`, if it is a whole number of units.
@@ -51,40 +47,29 @@ fn in_units(fraction: &str) -> Option<i128> {
     (per > 0 && per.count_ones() == 1).then(|| i128::from(parts) << (62 - per.trailing_zeros()))
 }
 
-impl<'a> Claim<'a> {
-    fn of(pointer: Node<'a>) -> Self {
-        let mut claim = Self { address: None, units: 0, rest: None, has_path: false };
-        for entry in pointer.entries() {
-            match (entry.key, entry.value) {
-                (key::ADDRESS, address) => claim.address = Some(address),
-                (key::PATH, _) => claim.has_path = true,
-                (key::PERMISSION, Value::Int(whole)) => claim.units = i128::from(whole) * WHOLE,
-                (key::PERMISSION, Value::Text(fraction)) => match in_units(fraction) {
-                    Some(units) => claim.units = units,
-                    None => claim.rest = fraction.parse().ok(),
-                },
-                _ => {}
-            }
+impl Checker {
+    /// Counts a permission that is no whole number of units, and returns its sign.
+    #[cold]
+    fn claim_rest(&mut self, cell: Option<usize>, fraction: &str) -> i128 {
+        let rest: BigRational = fraction.parse().unwrap_or_default();
+        let sign = i128::from(rest.is_positive()) - i128::from(rest.is_negative());
+        if let Some(cell) = cell {
+            *self.rests.entry(cell).or_default() += rest;
         }
-        claim
+        sign
     }
 
-    fn sign(&self) -> i128 {
-        match &self.rest {
-            Some(rest) => i128::from(rest.is_positive()) - i128::from(rest.is_negative()),
-            None => self.units.signum(),
+    fn total(&self, cell: usize) -> BigRational {
+        let rest = self.rests.get(&cell).cloned().unwrap_or_default();
+        BigRational::new(self.claims[cell].units.into(), WHOLE.into()) + rest
+    }
+
+    fn exceeds_whole(&self, cell: usize) -> bool {
+        if self.rests.contains_key(&cell) {
+            self.total(cell) > BigRational::one()
+        } else {
+            self.claims[cell].units > WHOLE
         }
-    }
-}
-
-impl Claims {
-    fn total(&self) -> BigRational {
-        let rest = self.rest.as_deref().cloned().unwrap_or_else(BigRational::zero);
-        BigRational::new(self.units.into(), WHOLE.into()) + rest
-    }
-
-    fn exceeds_whole(&self) -> bool {
-        if self.rest.is_some() { self.total() > BigRational::one() } else { self.units > WHOLE }
     }
 }
 
@@ -104,6 +89,8 @@ impl Invariants<Program> for Checker {
         };
         self.claims.clear();
         self.claims.resize(state.node_count(), Claims::default());
+        self.rests.clear();
+        self.read.clear();
         let (mut threads, mut traits) = (0, [false; 5]);
         for node in state.nodes() {
             threads += u64::from(node.kind() == key::THREAD);
@@ -112,39 +99,48 @@ impl Invariants<Program> for Checker {
             if node.kind() != key::POINTER {
                 continue;
             }
-            let claim = Claim::of(node);
-            let sign = claim.sign();
-            traits[2] |= claim.has_path;
-            traits[3] |= claim.rest.is_some();
+            let (mut cell, mut is_freed, mut units, mut rest) = (None, false, 0, None);
+            for entry in node.entries() {
+                match (entry.key, entry.value) {
+                    (key::ADDRESS, Value::Node(index)) => cell = Some(index),
+                    (key::ADDRESS, Value::Int(_) | Value::Dangling) => is_freed = true,
+                    (key::PATH, _) => traits[2] = true,
+                    (key::PERMISSION, Value::Int(whole)) => units = i128::from(whole) * WHOLE,
+                    (key::PERMISSION, Value::Text(fraction)) => match in_units(fraction) {
+                        Some(exact) => units = exact,
+                        None => rest = Some(fraction),
+                    },
+                    _ => {}
+                }
+            }
+            let sign = rest.map_or(units.signum(), |rest| self.claim_rest(cell, rest));
+            traits[3] |= rest.is_some();
+            traits[4] |= is_freed && sign == 0;
             if sign < 0 {
                 report(NOT_NEGATIVE, &|| format!("{} has a negative permission", node.name()));
             }
-            match claim.address {
-                Some(Value::Node(cell)) => {
-                    let claims = &mut self.claims[cell];
-                    claims.units += claim.units;
-                    claims.readers += u32::from(sign > 0);
-                    claims.has_writer |= claim.units == WHOLE;
-                    if let Some(rest) = claim.rest {
-                        **claims.rest.get_or_insert_default() += rest;
-                    }
+            if is_freed && sign != 0 {
+                report(Violation::DANGLING, &|| format!("{} may read a freed cell", node.name()));
+            }
+            if let Some(cell) = cell {
+                let claims = &mut self.claims[cell];
+                if sign > 0 && claims.readers == 0 {
+                    self.read.push(cell);
                 }
-                Some(Value::Int(_) | Value::Dangling) if sign != 0 => {
-                    report(Violation::DANGLING, &|| {
-                        format!("{} may read a freed cell", node.name())
-                    });
-                }
-                Some(Value::Int(_)) => traits[4] = true,
-                _ => {}
+                claims.units += units;
+                claims.readers += u32::from(sign > 0);
+                claims.has_writer |= units == WHOLE;
             }
         }
-        for (index, claims) in self.claims.iter().enumerate().filter(|(_, c)| c.readers > 0) {
+        for &index in &self.read {
+            let claims = self.claims[index];
             let cell = || state.at(index).name();
             if claims.has_writer && claims.readers > 1 {
                 report(WRITER_ALONE, &|| format!("{} has a writer and another reader", cell()));
             }
-            if claims.exceeds_whole() {
-                let detail = || format!("the permissions to {} sum to {}", cell(), claims.total());
+            if self.exceeds_whole(index) {
+                let detail =
+                    || format!("the permissions to {} sum to {}", cell(), self.total(index));
                 report(AT_MOST_WHOLE, &detail);
             }
         }

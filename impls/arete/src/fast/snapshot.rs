@@ -25,7 +25,7 @@ pub struct Scratch(RefCell<Queue>);
 struct Queue {
     /// Tells this snapshot's marks on pointers from older ones.
     epoch: u32,
-    /// The pointers met so far, numbered by their place here.
+    /// The pointers met so far.
     pointers: Vec<Rc<Pointer>>,
     /// The finished threads met so far.
     futures: FxHashSet<u32>,
@@ -35,29 +35,18 @@ struct Writer<'a> {
     vm: &'a Vm<'a>,
     out: &'a mut Snapshot,
     queue: &'a mut Queue,
-    /// The other values that are nodes, numbered by their place here.
-    values: SmallVec<[&'a Value; 32]>,
-    frames: u64,
+    /// The other values that are nodes, with their numbers.
+    values: SmallVec<[(u32, &'a Value); 32]>,
+    next_number: u32,
 }
 
-fn cell_id(slot: u32) -> NodeId {
-    NodeId::new(0, slot.into())
-}
-
-fn value_id(index: usize) -> NodeId {
-    NodeId::new(1, index as u64)
+/// A cell is numbered by its slot, and other nodes follow on, which the core indexes quickest.
+fn node_id(number: u32) -> NodeId {
+    NodeId::new(0, number.into())
 }
 
 fn thread_id(number: u32) -> NodeId {
-    NodeId::new(2, number.into())
-}
-
-fn frame_id(index: u64) -> NodeId {
-    NodeId::new(3, index)
-}
-
-fn pointer_id(index: usize) -> NodeId {
-    NodeId::new(4, index as u64)
+    NodeId::new(1, number.into())
 }
 
 pub(super) fn write(vm: &Vm<'_>, out: &mut Snapshot) {
@@ -75,20 +64,26 @@ pub(super) fn write(vm: &Vm<'_>, out: &mut Snapshot) {
     }
     let mut queue = vm.scratch.0.borrow_mut();
     queue.epoch = queue.epoch.wrapping_add(1).max(1);
-    let mut writer = Writer { vm, out, queue: &mut queue, values: SmallVec::new(), frames: 0 };
+    let mut writer = Writer {
+        vm,
+        out,
+        queue: &mut queue,
+        values: SmallVec::new(),
+        next_number: vm.heap.cells.len() as u32,
+    };
     running.for_each(|(_, record)| writer.thread(record.parked.as_deref().unwrap_or(&vm.thread)));
     for (slot, cell) in (0..).zip(&vm.heap.cells).filter(|(_, cell)| cell.birth != Slot::VACANT) {
-        writer.out.node(cell_id(slot), key::CELL).age(cell.birth);
+        writer.out.node(node_id(slot), key::CELL).age(cell.birth);
         writer.entry::<false>(key::VALUE, &cell.value);
     }
     let mut next = 0;
-    while let Some(&value) = writer.values.get(next) {
-        writer.node(value_id(next), value);
+    while let Some(&(number, value)) = writer.values.get(next) {
+        writer.node(node_id(number), value);
         next += 1;
     }
     next = 0;
     while let Some(pointer) = writer.queue.pointers.get(next).cloned() {
-        writer.pointer(pointer_id(next), &pointer);
+        writer.pointer(node_id(pointer.mark.get().1), &pointer);
         next += 1;
     }
     writer.queue.pointers.clear();
@@ -107,19 +102,25 @@ impl<'a> Writer<'a> {
     }
 
     fn enqueue(&mut self, value: &'a Value) -> NodeId {
-        self.values.push(value);
-        value_id(self.values.len() - 1)
+        let number = self.take_number();
+        self.values.push((number, value));
+        node_id(number)
+    }
+
+    fn take_number(&mut self) -> u32 {
+        self.next_number += 1;
+        self.next_number - 1
     }
 
     #[inline]
     fn pointer_id(&mut self, pointer: &Rc<Pointer>) -> NodeId {
         match pointer.mark.get() {
-            (epoch, index) if epoch == self.queue.epoch => pointer_id(index as usize),
+            (epoch, number) if epoch == self.queue.epoch => node_id(number),
             _ => {
-                let index = self.queue.pointers.len();
-                pointer.mark.set((self.queue.epoch, index as u32));
+                let number = self.take_number();
+                pointer.mark.set((self.queue.epoch, number));
                 self.queue.pointers.push(pointer.clone());
-                pointer_id(index)
+                node_id(number)
             }
         }
     }
@@ -160,12 +161,14 @@ impl<'a> Writer<'a> {
     }
 
     fn thread(&mut self, thread: &'a Thread) {
-        let first = self.frames;
-        let mut frames = thread.callers.iter().chain([&thread.frame]).peekable();
-        while let Some(Frame { closure, base, resume }) = frames.next() {
-            let end = frames.peek().map_or(thread.locals.len(), |callee| callee.base);
-            self.out.node(frame_id(self.frames), key::FRAME);
-            self.frames += 1;
+        let first = self.next_number;
+        let numbers = first..=first + thread.callers.len() as u32;
+        self.next_number = numbers.end() + 1;
+        let mut frames =
+            thread.callers.iter().chain([&thread.frame]).zip(numbers.clone()).peekable();
+        while let Some((Frame { closure, base, resume }, number)) = frames.next() {
+            let end = frames.peek().map_or(thread.locals.len(), |(callee, _)| callee.base);
+            self.out.node(node_id(number), key::FRAME);
             if let Some(leave) = self.vm.code.instructions.get(*resume as usize) {
                 self.put::<false>(key::CALL, leave.at.node);
             }
@@ -179,7 +182,7 @@ impl<'a> Writer<'a> {
         if !self.vm.threads.is_runnable(thread.number) {
             self.put::<false>(key::BLOCKED, true);
         }
-        (first..self.frames).for_each(|frame| self.put::<false>(key::FRAME, frame_id(frame)));
+        numbers.for_each(|frame| self.put::<false>(key::FRAME, node_id(frame)));
         let Instruction { rule, at, .. } = self.vm.code.instructions[thread.pc as usize];
         self.put::<false>(key::LINE, at.line);
         self.put::<false>(key::NEXT, Symbol::new(rule));
@@ -229,7 +232,7 @@ impl<'a> Writer<'a> {
         self.out.node(id, key::POINTER);
         match (pointer.address(), self.vm.heap.cell(pointer)) {
             (None, _) => self.put::<false>(key::ADDRESS, key::NULL),
-            (_, Ok(_)) => self.put::<false>(key::ADDRESS, cell_id(pointer.slot.get())),
+            (_, Ok(_)) => self.put::<false>(key::ADDRESS, node_id(pointer.slot.get())),
             (Some(birth), Err(_)) => self.put::<false>(key::ADDRESS, birth),
         }
         for (flag, word) in [(&pointer.fades, key::LET), (&pointer.keeps, key::VAR)] {

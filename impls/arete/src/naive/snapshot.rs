@@ -1,9 +1,8 @@
 //! The state as a graph.
 
-use std::rc::Rc;
-
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use twinstep_core::snapshot::IntoValue;
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
@@ -12,15 +11,13 @@ use super::{Runner, State, Task};
 use crate::observe::{key, write_permission};
 use crate::syntax::{Kind, Mode, Node, Parameter};
 
-const CELLS: u8 = 0;
-const POINTERS: u8 = 1;
-const THREADS: u8 = 2;
-const OTHERS: u8 = 3;
+const THREADS: u8 = 0;
+/// All other nodes have consecutive numbers, cells first, which the core indexes quickest.
+const OTHERS: u8 = 1;
 
 /// A node that has been pointed to, and is yet to be written.
 enum Pending<'a, 'p> {
     Value(&'a Value<'p>),
-    Pointer(Pointer),
     Thread(usize),
 }
 
@@ -36,6 +33,10 @@ struct Describer<'a, 'p> {
     /// The finished threads that a future has led to.
     finished: FxHashSet<usize>,
     pending: Vec<(NodeId, Pending<'a, 'p>)>,
+    /// The pointers that are yet to be written.
+    pointers: Vec<Pointer>,
+    /// The address of each cell, in order.
+    cells: Vec<Address>,
     others: u64,
 }
 
@@ -45,8 +46,11 @@ pub(super) fn describe(state: &State<'_>, out: &mut Snapshot) {
         return;
     }
     state.snapshots.set(state.snapshots.get() + 1);
-    let (finished, pending) = (FxHashSet::default(), Vec::with_capacity(40));
-    let mut this = Describer { state, out, finished, pending, others: 0 };
+    let (finished, pending) = (FxHashSet::default(), Vec::with_capacity(32));
+    let pointers = Vec::with_capacity(64);
+    let cells: Vec<_> = state.memory.cells.keys().copied().collect();
+    let others = cells.len() as u64;
+    let mut this = Describer { state, out, finished, pending, pointers, cells, others };
     this.out.root();
     if state.memory.overdrawn {
         this.out.latest().attr(key::OVERDRAWN, true);
@@ -56,16 +60,18 @@ pub(super) fn describe(state: &State<'_>, out: &mut Snapshot) {
         this.pending.push((id, Pending::Thread(thread)));
         this.out.latest().attr(key::THREAD, id);
     }
-    for (&address, value) in &state.memory.cells {
-        this.out.node(NodeId::new(CELLS, address), key::CELL).age(address);
+    for (number, (&address, value)) in (0..).zip(&state.memory.cells) {
+        this.out.node(NodeId::new(OTHERS, number), key::CELL).age(address);
         this.value(Key::Attribute(key::VALUE), value);
     }
     while let Some((id, pending)) = this.pending.pop() {
         match pending {
             Pending::Value(value) => this.compound(id, value),
-            Pending::Pointer(pointer) => this.pointer(id, &pointer),
             Pending::Thread(thread) => this.thread(id, thread),
         }
+    }
+    while let Some(pointer) = this.pointers.pop() {
+        this.pointer(&pointer);
     }
 }
 
@@ -94,7 +100,7 @@ fn bound_parameters<'p>(runner: &Runner<'p>) -> (&'p [Parameter], usize) {
 impl<'a, 'p> Describer<'a, 'p> {
     fn fresh_id(&mut self) -> NodeId {
         self.others += 1;
-        NodeId::new(OTHERS, self.others)
+        NodeId::new(OTHERS, self.others - 1)
     }
 
     fn thread_id(&mut self, thread: usize) -> NodeId {
@@ -105,13 +111,15 @@ impl<'a, 'p> Describer<'a, 'p> {
         id
     }
 
+    #[inline]
     fn pointer_id(&mut self, pointer: &Pointer) -> NodeId {
-        let id = NodeId::new(POINTERS, Rc::as_ptr(pointer) as u64 >> 3 & ((1 << 53) - 1));
-        let snapshot = self.state.snapshots.get();
-        if pointer.borrow().described.replace(snapshot) != snapshot {
-            self.pending.push((id, Pending::Pointer(pointer.clone())));
+        let (snapshot, described) = (self.state.snapshots.get(), &pointer.borrow().described);
+        if described.get().0 == snapshot {
+            return NodeId::new(OTHERS, described.get().1);
         }
-        id
+        described.set((snapshot, self.others));
+        self.pointers.push(pointer.clone());
+        self.fresh_id()
     }
 
     fn put(&mut self, key: Key, value: impl IntoValue) {
@@ -174,15 +182,16 @@ impl<'a, 'p> Describer<'a, 'p> {
         }
     }
 
-    fn pointer(&mut self, id: NodeId, pointer: &Pointer) {
+    fn pointer(&mut self, pointer: &Pointer) {
         let lender = living_lender(pointer).map(|lender| self.pointer_id(&lender));
-        let (fields, mut node) = (pointer.borrow(), self.out.node(id, key::POINTER));
+        let fields = pointer.borrow();
+        let mut node = self.out.node(NodeId::new(OTHERS, fields.described.get().1), key::POINTER);
         match fields.address {
             None => node.attr(key::ADDRESS, key::NULL),
-            Some(address) if self.state.memory.cells.contains_key(&address) => {
-                node.attr(key::ADDRESS, NodeId::new(CELLS, address))
-            }
-            Some(freed) => node.attr(key::ADDRESS, freed),
+            Some(address) => match self.cells.binary_search(&address) {
+                Ok(number) => node.attr(key::ADDRESS, NodeId::new(OTHERS, number as u64)),
+                Err(_) => node.attr(key::ADDRESS, address),
+            },
         };
         if fields.kill_when_zero {
             node.attr(key::BOUND, key::LET);
@@ -209,7 +218,7 @@ impl<'a, 'p> Describer<'a, 'p> {
         let thread = &self.state.threads[number];
         let runners = || thread.stack.iter().flat_map(|frame| &frame.todo);
         // A call keeps its frame here until its parameters are released.
-        let mut frames = Vec::new();
+        let mut frames = SmallVec::<[NodeId; 8]>::new();
         for runner in runners() {
             if frames.is_empty() || has_called(runner) {
                 frames.push(self.fresh_id());

@@ -66,8 +66,8 @@ pub struct PointerFields {
     pub lender: Option<Pointer>,
     pub kill_when_zero: bool,
     pub no_give_back: bool,
-    /// The number of the last snapshot that met it.
-    pub described: Cell<u64>,
+    /// The last snapshot that met it, and its number there.
+    pub described: Cell<(u64, u64)>,
 }
 
 pub fn pointer(
@@ -76,7 +76,7 @@ pub fn pointer(
     permission: BigRational,
     lender: Option<Pointer>,
 ) -> Pointer {
-    let (kill_when_zero, no_give_back, described) = (false, false, Cell::new(0));
+    let (kill_when_zero, no_give_back, described) = (false, false, Cell::default());
     let fields = PointerFields {
         address,
         path,
@@ -110,8 +110,12 @@ pub fn is_live(pointer: &Pointer) -> bool {
 }
 
 pub fn living_lender(pointer: &Pointer) -> Option<Pointer> {
-    std::iter::successors(pointer.borrow().lender.clone(), |next| next.borrow().lender.clone())
-        .find(is_live)
+    let mut lender = pointer.borrow().lender.clone()?;
+    while !is_live(&lender) {
+        let next = lender.borrow().lender.clone()?;
+        lender = next;
+    }
+    Some(lender)
 }
 
 pub fn temporary(value: Value<'_>) -> Outcome<'_> {
