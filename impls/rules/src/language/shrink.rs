@@ -12,6 +12,8 @@ const REACH: u32 = 3;
 const RUN_AHEAD: usize = 8;
 /// How many of the program's own words, such as its variables, are tried in every place.
 const OWN_WORDS: usize = 24;
+/// The most items, with their own items, of a term that is inlined. The work is cubic in them.
+const WIDEST_BINDING: usize = 40;
 /// Changes to two places at once are many, so only programs of up to this size get them.
 const LARGEST_RETYPED: usize = 80;
 
@@ -114,6 +116,9 @@ impl<'a, 'b> Shrinker<'a, 'b> {
         let program = self.program;
         let near =
             || term.items().iter().flat_map(|item| std::iter::once(item).chain(item.items()));
+        if near().count() > WIDEST_BINDING {
+            return;
+        }
         for name in near().filter(|part| part.items().is_empty()) {
             let uses = |part: &Term| part.parts().any(|word| word == name);
             for body in near().filter(|part| !part.items().is_empty() && uses(part)) {
