@@ -89,7 +89,7 @@ impl Heap {
             Data::Nat(number) => _ = node.attr(name::VALUE, *number),
             Data::Bool(truth) => _ = node.attr(name::VALUE, *truth),
             Data::Record(fields) => {
-                for (field, inner) in ty.fields().iter().zip(fields) {
+                for (field, inner) in ty.fields().iter().zip(fields.iter()) {
                     node.slot(field.0, cell_id(*inner));
                     children.push(*inner);
                 }

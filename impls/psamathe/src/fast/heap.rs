@@ -1,11 +1,11 @@
 //! A slab of cells, with an undo log and a mark-and-sweep collector.
 
 use super::Operand;
+use super::fields::Fields;
 use super::index::KeyIndex;
 use super::types::{TypeId, Types};
 use crate::faults::Bug;
 use crate::observe::Kind;
-use smallvec::SmallVec;
 use std::collections::VecDeque;
 use twinstep_core::Switches;
 
@@ -13,8 +13,6 @@ pub const NO_CELL: u32 = u32::MAX;
 
 /// The slab grows to this many cells before anything is collected.
 const FIRST_COLLECTION: usize = 32;
-
-pub type Fields = SmallVec<[u32; 4]>;
 
 pub struct Cell {
     pub ty: TypeId,
@@ -233,12 +231,9 @@ impl Heap {
                 roots.extend(self.data(cell).children());
             }
         }
-        for (number, cell) in self.cells.iter_mut().enumerate().rev() {
-            if !is_marked[number] {
-                cell.data = Data::Unset;
-                self.free.push(number as u32);
-            }
-        }
+        // A dead cell is not touched until it is reused.
+        let dead = is_marked.iter().enumerate().rev().filter(|(_, is_marked)| !**is_marked);
+        self.free.extend(dead.map(|(number, _)| number as u32));
         let live = self.cells.len() - self.free.len();
         self.collect_at = (2 * live).max(FIRST_COLLECTION);
         live

@@ -5,15 +5,32 @@ use super::heap::{Data, Heap, NO_CELL};
 use crate::faults::Bug;
 use crate::observe::Kind;
 use rustc_hash::FxHashMap;
-use std::collections::hash_map::Entry;
 
 /// Shorter tables are scanned.
 const SHORTEST_INDEXED: usize = 3;
 
 #[derive(Clone, Default)]
 pub struct KeyIndex {
-    first_rows: FxHashMap<u64, u32>,
+    /// The first row for each small key, or `NO_CELL`. It is far kinder to the cache than hashing.
+    dense: Vec<u32>,
+    sparse: FxHashMap<u64, u32>,
     has_repeats: bool,
+}
+
+impl KeyIndex {
+    #[inline]
+    fn get(&self, key: u64) -> Option<u32> {
+        let dense = usize::try_from(key).ok().and_then(|key| self.dense.get(key));
+        dense.or_else(|| self.sparse.get(&key)).copied().filter(|row| *row != NO_CELL)
+    }
+
+    fn set(&mut self, key: u64, row: u32) {
+        match usize::try_from(key).ok().and_then(|key| self.dense.get_mut(key)) {
+            Some(entry) => *entry = row,
+            None if row == NO_CELL => _ = self.sparse.remove(&key),
+            None => _ = self.sparse.insert(key, row),
+        }
+    }
 }
 
 impl Heap {
@@ -57,11 +74,10 @@ impl Heap {
         let (Some(key), Some(index)) = (self.watch_key(list, row, list), self.index(list)) else {
             return self.drop_index(list);
         };
-        match index.first_rows.entry(key) {
-            Entry::Vacant(entry) => _ = entry.insert(row),
-            Entry::Occupied(mut entry) if prefers_last => _ = entry.insert(row),
-            Entry::Occupied(_) if is_last => index.has_repeats = true,
-            Entry::Occupied(_) => self.drop_index(list),
+        match index.get(key) {
+            Some(_) if is_last && !prefers_last => index.has_repeats = true,
+            Some(_) if !is_last => self.drop_index(list),
+            _ => index.set(key, row),
         }
     }
 
@@ -72,7 +88,7 @@ impl Heap {
         let keeps = self.bugs.has(Bug::IndexKeepsRemoved);
         match (self.watch_key(list, row, NO_CELL), self.index(list)) {
             _ if keeps => {}
-            (Some(key), Some(index)) if !index.has_repeats => _ = index.first_rows.remove(&key),
+            (Some(key), Some(index)) if !index.has_repeats => index.set(key, NO_CELL),
             _ => self.drop_index(list),
         }
     }
@@ -83,11 +99,12 @@ impl Heap {
         self.types[self.ty(list)].indexed_field?;
         let table = self.table(list)?;
         if table.index.is_none() && table.members.len() >= SHORTEST_INDEXED {
-            table.index = Some(KeyIndex::default());
+            let dense = vec![NO_CELL; table.members.len() + 1];
+            table.index = Some(KeyIndex { dense, ..KeyIndex::default() });
             for row in table.members.clone() {
                 self.index_row(list, row, true);
             }
         }
-        Some(self.index(list)?.first_rows.get(&key).copied())
+        Some(self.index(list)?.get(key))
     }
 }

@@ -3,6 +3,7 @@
 mod calls;
 mod compile;
 mod describe;
+mod fields;
 mod heap;
 mod index;
 mod run;

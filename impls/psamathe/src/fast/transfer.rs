@@ -1,11 +1,12 @@
 //! Moving, copying and comparing values.
 
-use super::heap::{Data, Fields, Heap};
+use super::heap::{Data, Heap};
 use super::types::TypeId;
 use super::{Operand, Selections};
 use crate::faults::Bug;
 use crate::observe::{Failure, Kind, Limit, Selection};
 use crate::syntax::MAX_NAT;
+use smallvec::SmallVec;
 use twinstep_core::Symbol;
 
 impl Heap {
@@ -146,7 +147,7 @@ impl Heap {
             self.write(cell, Data::Table(Box::default()));
         }
         self.retype(cell, ty);
-        let children: Fields = self.data(cell).children().collect();
+        let children: SmallVec<[u32; 8]> = self.data(cell).children().collect();
         self.adopt_children(&children, ty);
     }
 
@@ -236,11 +237,11 @@ impl Heap {
         ty: TypeId,
         members: impl Iterator<Item = &'a [Selection]>,
     ) -> Result<u32, Failure> {
-        let mut fields = Fields::new();
+        let mut fields = SmallVec::<[u32; 8]>::new();
         for (position, member) in members.enumerate() {
             fields.push(self.gather(self.types[ty].fields()[position].1, member)?);
         }
-        Ok(self.allocate(ty, Data::Record(fields)))
+        Ok(self.allocate(ty, Data::Record(fields[..].into())))
     }
 
     #[inline]
