@@ -38,7 +38,7 @@ impl From<Slot> for Found {
 pub enum Hop {
     Variable(Symbol),
     Field(usize),
-    /// Any selection or filter.
+    /// Some elements, or an amount.
     Pick,
 }
 
@@ -90,7 +90,8 @@ impl Place {
     }
 
     pub fn full_path(&self) -> Path {
-        let pick = self.pick.as_ref().filter(|_| !self.path.is_empty()).map(|_| Hop::Pick);
+        let is_part = |pick: &&Pick| pick.picked != Picked::Itself && !self.path.is_empty();
+        let pick = self.pick.as_ref().filter(is_part).map(|_| Hop::Pick);
         self.path.iter().copied().chain(pick).collect()
     }
 
@@ -184,11 +185,7 @@ impl Checker<'_> {
         let mut path = place.full_path();
         let held = match &place.pick {
             Some(pick) if pick.picked == Picked::Elements => ty.fields()[position].1.clone().into(),
-            Some(_) => {
-                path.clone_from(&place.path);
-                place.held.field(position)
-            }
-            None => place.held.field(position),
+            _ => place.held.field(position),
         };
         path.extend((!path.is_empty()).then_some(Hop::Field(position)));
         Ok(Place { path, held, pick: None, is_frozen: place.is_frozen || ty.is_immutable() })

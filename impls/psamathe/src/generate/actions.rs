@@ -36,6 +36,7 @@ const CHOICES: &[Choice] = choices! {
     28 guarded if |b| b.allowed.tries && b.depth == 0;
     6 guarded if |b| b.allowed.tries && b.depth < 3;
     6 near_miss if |b| b.slips > 0;
+    4 loose_call if |b| b.slips > 0 && b.allowed.transformers && b.depth == 0;
 };
 
 impl Builder<'_> {

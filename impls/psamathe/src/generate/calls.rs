@@ -163,6 +163,27 @@ impl Builder<'_> {
         self.flow(source.locator, Some(call(name, type_arguments, arguments)), destination)
     }
 
+    /// A near miss: the signature promises less about an argument than its type demands.
+    pub(super) fn loose_call(&mut self) -> Option<()> {
+        let mut argument = self.spot_where(|slot| slot.is_asset())?;
+        let ty = argument.slot.ty.clone();
+        let (number, is_generic) =
+            (Slot::new(Quantity::Any, &self.checker.nat), self.allowed.generics && self.rng.bool());
+        argument.slot.quantity = Quantity::Any;
+        if !is_generic {
+            argument.slot = argument.slot.demoted(false);
+        }
+        let mut signature = self.signature(std::slice::from_ref(&argument), &number, &number);
+        let type_arguments = self.make_generic(&mut signature, is_generic.then_some(&ty));
+        signature.type_parameters.iter_mut().for_each(|each| each.modifiers = Modifiers::NONE);
+        let through = call(signature.name, type_arguments, vec![argument.locator]);
+        let slips = std::mem::take(&mut self.slips);
+        let defined = self.define(signature, 3, |_| Some(()));
+        self.slips = slips;
+        defined?;
+        self.propose(flow(nat(1), Some(through), Form::Consume.into()).action, 100)
+    }
+
     /// Calls a transformer that is already there. A generic one gets the source's type.
     fn call_again(&mut self, source: &Spot) -> Option<()> {
         let signature = self.rng.choice(&self.transformers)?.signature.clone();
