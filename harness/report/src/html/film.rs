@@ -7,6 +7,7 @@ use twinstep_core::snapshot::{NodeView, StateView};
 
 /// A larger state is cut down to the nodes nearest the difference.
 const MAX_NODES: usize = 36;
+const NEIGHBOURHOOD: usize = 14;
 
 /// Most nodes are the same from step to step, so each version is stored once.
 #[derive(Default)]
@@ -37,9 +38,10 @@ pub(super) fn of(record: &Record) -> Value {
     let last = record.trace.last().filter(|_| !culprits.is_empty());
     let sides = last.into_iter().flat_map(|last| std::iter::once(&last.left).chain(&last.right));
     let around: BTreeSet<_> = sides.flat_map(|state| nearest(state, &culprits)).collect();
+    let ends_large = last.is_some_and(|last| last.left.nodes.len() > MAX_NODES);
     let moments = record.trace.iter().map(|moment| {
         let mut pack = |state: &StateView| {
-            let is_large = state.nodes.len() > MAX_NODES;
+            let is_large = ends_large || state.nodes.len() > MAX_NODES;
             let near_root = if is_large && around.is_empty() { nearest(state, &["root"]) } else { BTreeSet::new() };
             let is_shown = |name: &str| !is_large || around.contains(name) || near_root.contains(name);
             let shown = state.nodes.iter().filter(|node| is_shown(&node.name));
@@ -57,7 +59,7 @@ pub(super) fn of(record: &Record) -> Value {
     });
     let moments: Vec<_> = moments.collect();
     let is_left_only = record.not_compared.iter().any(|part| part == "state");
-    json!({"boxes": record.boxes, "culprits": culprits, "leftOnly": is_left_only, "cards": cards.all, "moments": moments})
+    json!({"boxes": record.boxes, "diverges": record.divergence.is_some(), "culprits": culprits, "leftOnly": is_left_only, "cards": cards.all, "moments": moments})
 }
 
 /// The names of the nodes closest to `centres`, along edges in either direction.
@@ -75,9 +77,9 @@ fn nearest<'a>(state: &'a StateView, centres: &[&str]) -> BTreeSet<&'a str> {
     let is_centre = |at: &usize| centres.contains(&state.nodes[*at].name.as_str());
     let mut queue: VecDeque<_> = (0..state.nodes.len()).filter(is_centre).collect();
     let mut near = BTreeSet::new();
-    while let Some(at) = queue.pop_front().filter(|_| near.len() < MAX_NODES * 2 / 3) {
+    while let Some(at) = queue.pop_front().filter(|_| near.len() < NEIGHBOURHOOD) {
         if near.insert(state.nodes[at].name.as_str()) {
-            queue.extend(neighbours[at].iter().take(MAX_NODES / 4));
+            queue.extend(neighbours[at].iter().take(NEIGHBOURHOOD / 2));
         }
     }
     near

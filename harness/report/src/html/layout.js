@@ -1,4 +1,4 @@
-// Gives each node one place for the whole run, on both sides, so that nothing moves between steps.
+// Gives each node one place for its whole life, on both sides, so that nothing moves between steps.
 // A node that changes box has one place in each.
 
 const CHAR = 6.7, ROW = 14, PAD = 6, GAP = 18, WIDTH = 540, MAX_CHARS = 34, MAX_ROWS = 16;
@@ -23,42 +23,56 @@ function unpack(film, packed) {
 const title = (node) => (node.name === "root" ? "root" : `${node.kind} ${node.name}`);
 const rowText = ([key, text]) => `${key} ${text}`;
 
-// Fills rows from left to right, and returns the size that they take.
-function shelve(places, width) {
-  let x = 0, y = 0, shelf = 0, right = 0;
+// Puts each place as high, and then as far left, as it fits. Two places may share room if they are
+// never shown in the same moment. Returns the size that they take.
+function pack(places, width) {
+  const placed = [];
   for (const place of places) {
-    if (x > 0 && x + place.width > width) [x, y, shelf] = [0, y + shelf + GAP, 0];
-    [place.x, place.y] = [x, y];
-    right = Math.max(right, x + place.width);
-    shelf = Math.max(shelf, place.height);
-    x += place.width + GAP;
+    const rivals = placed.filter((other) => other.first <= place.last && place.first <= other.last);
+    const overlaps = (x, y, other) =>
+      x < other.x + other.width + GAP && other.x < x + place.width + GAP &&
+      y < other.y + other.height + GAP && other.y < y + place.height + GAP;
+    const corners = rivals.flatMap(({ x, y, width, height }) => [[x + width + GAP, y], [x, y + height + GAP], [0, y + height + GAP]]);
+    [place.x, place.y] = [[0, 0], ...corners]
+      .filter(([x]) => x === 0 || x + place.width <= width)
+      .sort(([ax, ay], [bx, by]) => ay - by || ax - bx)
+      .find(([x, y]) => !rivals.some((other) => overlaps(x, y, other)));
+    placed.push(place);
   }
-  return [right, y + shelf];
+  const extent = (end) => Math.max(0, ...placed.map(end));
+  return [extent((place) => place.x + place.width), extent((place) => place.y + place.height)];
 }
 
-function layOut(states) {
+// `moments` has the two sides of each moment.
+function layOut(moments) {
   const places = new Map();
-  for (const node of states.flatMap((state) => [...state.values()])) {
-    const place = places.get(node.place) ?? { name: node.name, kind: node.kind, home: node.home, width: 0, height: 0 };
-    const longest = Math.max(title(node).length, ...node.rows.map((row) => rowText(row).length));
-    place.width = Math.max(place.width, (Math.min(longest, MAX_CHARS) + 2) * CHAR + 2 * PAD);
-    place.height = Math.max(place.height, (Math.min(node.rows.length, MAX_ROWS) + 1) * ROW + 2 * PAD);
-    places.set(node.place, place);
+  // From the end, so that the state that matters most gets the best places.
+  for (let at = moments.length - 1; at >= 0; at--) {
+    for (const node of moments[at].flatMap((state) => [...state.values()])) {
+      const { name, kind, home } = node;
+      const place = places.get(node.place) ?? { name, kind, home, width: 0, height: 0, last: at };
+      const longest = node.rows.reduce((most, row) => Math.max(most, rowText(row).length), title(node).length);
+      place.width = Math.max(place.width, (Math.min(longest, MAX_CHARS) + 2) * CHAR + 2 * PAD);
+      place.height = Math.max(place.height, (Math.min(node.rows.length, MAX_ROWS) + 1) * ROW + 2 * PAD);
+      place.first = at;
+      places.set(node.place, place);
+    }
   }
   const within = (home) => [...places.values()].filter((place) => place.home === home);
   const kinds = [...places.values()].map((place) => place.kind);
-  const outer = within("").sort((a, b) => kinds.indexOf(a.kind) - kinds.indexOf(b.kind));
+  const outer = within("").sort((a, b) => b.last - a.last || kinds.indexOf(a.kind) - kinds.indexOf(b.kind));
   for (const box of outer) {
     const members = within(box.name);
-    const [width, height] = shelve(members, WIDTH - box.width - PAD);
-    for (const member of members) [member.x, member.y] = [member.x + box.width, member.y + PAD];
+    const [width, height] = pack(members, WIDTH - box.width - PAD);
     box.ownWidth = box.width;
     box.width += members.length ? width + PAD : 0;
     box.height = Math.max(box.height, height + 2 * PAD);
   }
-  const [width, height] = shelve(outer, WIDTH);
+  const [width, height] = pack(outer, WIDTH);
   for (const box of outer) {
-    for (const member of within(box.name)) [member.x, member.y] = [member.x + box.x, member.y + box.y];
+    for (const member of within(box.name)) {
+      [member.x, member.y] = [box.x + box.ownWidth + member.x, box.y + PAD + member.y];
+    }
   }
   return { places, width: Math.max(width, WIDTH), height };
 }

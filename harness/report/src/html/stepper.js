@@ -6,7 +6,7 @@ function startStepper(stepper) {
     const left = unpack(film, moment.left);
     return [left, moment.right ? unpack(film, moment.right) : left];
   });
-  const layout = layOut(states.flat());
+  const layout = layOut(states);
   const slider = stepper.querySelector("input"), source = stepper.querySelector(".source");
   const last = film.moments.length - 1;
   slider.max = last;
@@ -21,7 +21,8 @@ function startStepper(stepper) {
     stepper.querySelector("output").textContent = `step ${moment.step} of ${film.moments[last].step}: ${what}`;
 
     source.querySelector("[aria-current]")?.removeAttribute("aria-current");
-    const line = source.children[moment.line - 1];
+    // A step such as a collection has no line, so the last statement stays marked.
+    const line = source.children[film.moments.slice(0, at + 1).findLast((m) => m.line)?.line - 1];
     line?.setAttribute("aria-current", "true");
     if (line) source.scrollTop = line.offsetTop - source.clientHeight / 2;
 
@@ -46,7 +47,7 @@ function startStepper(stepper) {
   for (const button of stepper.querySelectorAll("button")) {
     button.addEventListener("click", () => stepper.press(button.dataset.key));
   }
-  show(last);
+  show(film.diverges ? last : 0);
 }
 
 const steppers = [...document.querySelectorAll(".stepper")].filter((stepper) => stepper.querySelector("script"));

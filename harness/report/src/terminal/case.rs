@@ -37,7 +37,9 @@ fn indented(text: &str) -> String {
 }
 
 fn source(record: &Record, divergence: &Divergence, file: &Path) -> String {
-    let current = divergence.line as usize;
+    // A step such as a collection has no line, so the last statement is marked.
+    let mut recent = [divergence.line].into_iter().chain(record.trace.iter().rev().map(|m| m.line));
+    let current = recent.find(|line| *line > 0).unwrap_or(0) as usize;
     let is_short = record.case.lines().count() <= LINES_SHOWN;
     let lines = record.case.lines().zip(1usize..);
     let near =

@@ -216,7 +216,8 @@ impl<'a> Session<'a> {
         self.differ(Kind::Moves, kind, &format!("the move {}", Pick::of(odd).text(info)), offers)
     }
 
-    /// `run` trusts `next_move`, so the shortcut is held to the listed moves. `naive` has none.
+    /// `run` trusts `next_move`, so the shortcut is held to the listed moves. `naive` is left out,
+    /// since asking it would list its moves a second time.
     fn compare_default(&mut self, last_actor: u32, default: Option<Move>) -> Comparison {
         for side in (0..2).filter(|side| self.setup.sides[*side].name != "naive") {
             self.progress.running = Some(side);
