@@ -1,10 +1,11 @@
 //! The actions that programs are made of.
 
-use super::values::{Spot, field, nat, select, variable};
+use super::values::{Spot, field, key_of, nat, select, variable};
 use super::{Builder, world};
 use crate::check::{Held, Shape, Slot, Ty};
 use crate::syntax::{Action, Call, Flow, Form, Locator, Quantity};
 use std::rc::Rc;
+use twinstep_core::Symbol;
 
 struct Choice {
     weight: u32,
@@ -25,6 +26,7 @@ const CHOICES: &[Choice] = choices! {
     8 move_whole if |_| true;
     8 move_part if |_| true;
     20 move_part if |b| b.is_guarded;
+    40 look_up if |b| b.is_guarded && b.keyed_table().is_some();
     5 copy if |_| true;
     2 gather if |_| true;
     3 discard if |_| true;
@@ -105,6 +107,28 @@ impl Builder<'_> {
         let part = self.part_of(whole)?;
         let destination = self.destination(&part.slot.ty, are_several);
         self.flow(part.locator, None, destination)
+    }
+
+    /// A variable that may hold rows with a numeric key.
+    fn keyed_table(&self) -> Option<Symbol> {
+        let is_keyed = |slot: &Slot| {
+            let key = slot.ty.element().and_then(|row| key_of(&slot.ty, &row.ty));
+            slot.quantity != Quantity::Empty
+                && key.is_some_and(|key| matches!(key.ty.shape, Shape::Nat))
+        };
+        let mut variables = self.checker.scope.variables.iter();
+        variables.find(|each| is_keyed(&each.held.slot)).map(|each| each.name)
+    }
+
+    /// Reads a row, or moves it to the end of its table.
+    fn look_up(&mut self) -> Option<()> {
+        let table = variable(self.keyed_table()?);
+        let row = select(table.clone(), nat(self.rng.u64(..3)));
+        if self.rng.bool() {
+            return self.flow(row, None, table);
+        }
+        let source = self.copy_of(row);
+        self.flow(source, None, Form::Consume.into())
     }
 
     fn copy(&mut self) -> Option<()> {

@@ -33,7 +33,7 @@ pub fn nat(number: u64) -> Locator {
 }
 
 /// The field that selects a table's rows.
-fn key_of<'a>(table: &Ty, row: &'a Ty) -> Option<&'a Slot> {
+pub fn key_of<'a>(table: &Ty, row: &'a Ty) -> Option<&'a Slot> {
     let is_key = |name| table.keys().contains(name) || row.keys().contains(name);
     row.fields().iter().find(|(name, _)| is_key(name)).map(|(_, slot)| slot)
 }
