@@ -51,7 +51,9 @@ impl Generator {
         for left in (1..=ATTEMPTS).rev() {
             let ty = self.base_types.get(dice.below(self.base_types.len())).filter(|_| is_guided);
             let goal = settings.program.with(ty.map(|ty| (TYPE, ty)).as_slice());
-            let found = attempt(settings, engine, &goal, size * left / ATTEMPTS, dice);
+            // Large derivations often fail, so the last attempts are small at any size.
+            let size = (size * left / ATTEMPTS).min(7 * left * left);
+            let found = attempt(settings, engine, &goal, size, dice);
             let Some((program, _)) = found else { continue };
             let start = settings.start.with(&[(TERM, &program)]);
             if !is_guided || settings.successor(engine, &start).is_some() {

@@ -11,8 +11,11 @@ use crate::deep;
 use crate::term::Term;
 use arbitrary::Unstructured;
 
-/// How far a derivation may go on after its size is spent.
-const OVERDRAFT: i32 = 8;
+/// How far a derivation may go on after its size is spent. The short ways to end it are tried
+/// first, because a wrong turn costs time that is exponential in this.
+const OVERDRAFTS: [i32; 6] = [1, 2, 3, 3, 5, 8];
+/// How much further a lookup may go, to reach an old variable.
+const LOOKUP_DEPTH: i32 = 12;
 /// With more size than this to spend, leaves are tried last.
 const LARGEST_LEAF: i32 = 8;
 /// The size of a term that nothing but its sort constrains, such as an annotation.
@@ -69,6 +72,11 @@ struct Derivation<'a, 'b, 'c> {
     scopes: usize,
     /// How often a variable has been used at a compound type, in failed attempts too.
     compound_uses: usize,
+    /// The least size allowed, once the size is spent.
+    floor: Option<i32>,
+    is_looking_up: bool,
+    /// The sorts that have only words, such as variables.
+    word_sorts: Vec<Id>,
 }
 
 impl Search<'_> {
@@ -91,6 +99,9 @@ impl Search<'_> {
             saves_variables,
             scopes: 0,
             compound_uses: 0,
+            floor: None,
+            is_looking_up: false,
+            word_sorts: self.word_sorts(),
         };
         let mut instances = Vec::new();
         if !self.derive(goal, size, &mut derivation)? {
@@ -167,9 +178,49 @@ impl Search<'_> {
     }
 
     fn derive(&mut self, goal: Id, size: i32, so_far: &mut Derivation) -> Searched<bool> {
-        if size < -OVERDRAFT {
-            return Ok(false);
+        match so_far.floor {
+            Some(floor) if size < floor - LOOKUP_DEPTH * i32::from(so_far.is_looking_up) => {
+                Ok(false)
+            }
+            None if size <= 0 => {
+                let mut holds = false;
+                for overdraft in OVERDRAFTS {
+                    so_far.floor = Some(size - overdraft);
+                    holds = holds || self.try_rules(goal, size, so_far)?;
+                }
+                so_far.floor = None;
+                Ok(holds)
+            }
+            _ => self.try_rules(goal, size, so_far),
         }
+    }
+
+    fn word_sorts(&self) -> Vec<Id> {
+        let is_word = |rule: &Rule| {
+            rule.premises.is_empty() && rule.slots.is_empty() && {
+                let alternative = self.arena.item(self.arena.span(rule.conclusion).start);
+                self.arena.span(alternative).is_empty()
+            }
+        };
+        let sorts = self.set.sorts.iter();
+        let only_words =
+            sorts.filter(|(_, rules)| self.set.rules[(*rules).clone()].iter().all(is_word));
+        only_words.map(|(sort, _)| *sort).collect()
+    }
+
+    /// Whether each open name can still be a word. Looking up a location may have claimed one.
+    fn are_names_intact(&mut self, so_far: &Derivation) -> Searched<bool> {
+        for (name, _) in so_far.deferred.iter().filter(|(_, sort)| so_far.word_sorts.contains(sort))
+        {
+            let name = self.resolve(*name)?;
+            if !self.arena.span(name).is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn try_rules(&mut self, goal: Id, size: i32, so_far: &mut Derivation) -> Searched<bool> {
         let (set, listed) = (self.set, self.candidates_for(goal));
         let with_bias = |at: u32| {
             let rule = &set.rules[at as usize];
@@ -180,9 +231,15 @@ impl Search<'_> {
         let mut rules: Vec<_> = self.candidates.drain(listed).map(with_bias).collect();
         let (state, deferred, spent) = (self.bindings.present, so_far.deferred.len(), so_far.spent);
         while let Some(rule) = self.choose(&mut rules, goal, size, so_far) {
-            if let Some(frame) = self.enter(rule, goal)?
-                && deep(|| self.derive_premises(rule, frame, size, so_far))?
-            {
+            let Some(frame) = self.enter(rule, goal)? else {
+                self.switch_to(state)?;
+                continue;
+            };
+            let was_looking_up = so_far.is_looking_up;
+            so_far.is_looking_up |= rule.role == Role::Lookup;
+            let holds = deep(|| self.derive_premises(rule, frame, size, so_far))?;
+            so_far.is_looking_up = was_looking_up;
+            if holds && (rule.role != Role::Lookup || self.are_names_intact(so_far)?) {
                 so_far.compound_uses +=
                     usize::from(rule.role == Role::Lookup && self.ends_in_structure(goal));
                 return Ok(true);
@@ -298,6 +355,14 @@ impl Search<'_> {
             0 if rule.name.is_none() && rules.len() > 12 && at < 3 => 16,
             // A leaf with a side condition, such as T-Var, applies more rarely than a constant.
             0 if has_side_condition(rule) => 3,
+            count
+                if size <= 0
+                    && count == fewest
+                    && ends_in_structure(goal)
+                    && ends_in_structure(rule.conclusion) =>
+            {
+                STRONG_BIAS
+            }
             count if size <= 0 => usize::from(count == fewest),
             0 => 1,
             _ if ends_in_structure(goal) && ends_in_structure(rule.conclusion) => {

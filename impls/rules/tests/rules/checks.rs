@@ -121,6 +121,13 @@ fn shrinking_runs_calls_and_changes_an_argument_with_its_annotation() {
 }
 
 #[test]
+fn the_largest_size_still_gives_programs_that_run() {
+    let settings = [LAMBDA, &[("size", "1000")]].concat();
+    let unfired = twins("lambda-ref.md", &settings).assert_agree(40).unfired;
+    assert!(unfired.len() < 4, "{unfired:?}");
+}
+
+#[test]
 fn a_skipped_check_lets_every_successor_be_explored() {
     let twins = edited(
         "maybe-repaired.md",
