@@ -72,6 +72,9 @@ enum Command {
 impl Arguments {
     pub fn run(self, tool: &Tool, console: &Console) -> Result<Status, Error> {
         let languages = &Languages { settings: self.set, ..tool.languages.clone() };
+        if !matches!(self.command, Command::Fuzz(_)) {
+            supervisor::end_children_on_signal()?;
+        }
         match self.command {
             Command::Fuzz(command) => command.run(languages, console),
             Command::Diff(command) => command.run(languages, console),

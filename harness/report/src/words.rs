@@ -2,6 +2,7 @@
 
 use similar::{ChangeTag, TextDiff};
 use std::path::PathBuf;
+use std::time::Duration;
 use twinstep_core::engine::campaign::{Finding, Summary};
 use twinstep_core::engine::{Kind, Record};
 use twinstep_core::{Erratum, Info, Standing};
@@ -139,7 +140,7 @@ pub(crate) fn state_diff(record: &Record) -> Vec<(char, String)> {
         return Vec::new();
     };
     let (left, right) = (moment.left.to_string(), right.to_string());
-    let diff = TextDiff::from_lines(&left, &right);
+    let diff = TextDiff::configure().timeout(Duration::from_secs(2)).diff_lines(&left, &right);
     let mut lines = Vec::new();
     for group in diff.grouped_ops(2) {
         lines.extend((!lines.is_empty()).then(|| (' ', "…".to_owned())));

@@ -18,7 +18,7 @@ pub mod run;
 pub mod serve;
 pub mod shrink;
 pub mod slurm;
-mod supervisor;
+pub mod supervisor;
 
 use std::path::{Path, PathBuf};
 use twinstep_core::Error;

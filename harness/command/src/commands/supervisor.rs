@@ -28,6 +28,20 @@ fn on_signal() -> Result<Arc<AtomicBool>, Error> {
     Ok(flag)
 }
 
+/// For every other command: children have process groups of their own, so Ctrl-C misses them.
+pub fn end_children_on_signal() -> Result<(), Error> {
+    const INTERRUPTED: i32 = 130;
+    let signalled = on_signal()?;
+    thread::spawn(move || {
+        while !signalled.load(Ordering::Relaxed) {
+            thread::sleep(Duration::from_millis(50));
+        }
+        kill_children();
+        std::process::exit(INTERRUPTED);
+    });
+    Ok(())
+}
+
 /// In the child: the flag that asks it to stop.
 pub fn as_worker() -> Result<Option<Arc<AtomicBool>>, Error> {
     if env::var_os(WORKER).is_none() {

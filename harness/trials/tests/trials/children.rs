@@ -1,6 +1,7 @@
 //! `exec:` and `cmd:` sides, well and badly behaved.
 
 use crate::{BINARY, Desk, STRUCK, assert_has, wait_until};
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::json;
 
 fn own(words: &str) -> String {
@@ -12,6 +13,23 @@ fn client(rest: &str) -> String {
     format!(
         "read l; echo '{{\"protocol\":1,\"hidden\":[\"state\",\"rule\",\"line\"]}}'; read l; {rest}"
     )
+}
+
+fn wait_until_gone(pid: &str) {
+    let state = || std::fs::read_to_string(format!("/proc/{pid}/stat"));
+    wait_until("the child has gone", || state().map_or(true, |state| state.contains(") Z ")));
+}
+
+#[test]
+fn ctrl_c_ends_a_hanging_child_too() {
+    let desk = Desk::new();
+    desk.write("a.ops", STRUCK).write("c.sh", "echo $$ > new; mv new pid; exec sleep 600");
+    let mut diff =
+        desk.command("diff a.ops --timeout 600 --right", &["cmd:sh c.sh"]).spawn().unwrap();
+    wait_until("the child runs", || desk.path("pid").exists());
+    kill_process(Pid::from_child(&diff), Signal::INT).unwrap();
+    assert_eq!(diff.wait().unwrap().code(), Some(130));
+    wait_until_gone(desk.read("pid").trim());
 }
 
 #[test]
@@ -54,12 +72,7 @@ fn a_failing_client_is_a_finding_and_is_restarted_and_leaves_no_process() {
             (&format!("crash/-/{way}").into(), &3.into())
         );
         assert_has(finding["difference"].as_str().unwrap(), "standard error:\nlast words");
-        for pid in desk.read("pids").lines() {
-            let state = || std::fs::read_to_string(format!("/proc/{pid}/stat"));
-            wait_until("the child has gone", || {
-                state().map_or(true, |state| state.contains(") Z "))
-            });
-        }
+        desk.read("pids").lines().for_each(wait_until_gone);
     }
 }
 
