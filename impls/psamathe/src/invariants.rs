@@ -4,8 +4,6 @@ use crate::check::{self, Shape, Slot, Typing, Variable};
 use crate::errata::AsWritten;
 use crate::observe::{name, rule};
 use crate::syntax::{Base, Modifiers, Program, Quantity};
-use rustc_hash::FxHasher;
-use std::hash::{Hash, Hasher};
 use twinstep_core::snapshot::{Node, Value};
 use twinstep_core::{
     Ending, Invariants, Observation, Outcome, Snapshot, Switches, Symbol, Violation,
@@ -23,6 +21,9 @@ struct Total {
     all: u128,
     /// The part that is not inside a value of a consumable type.
     exposed: u128,
+    /// Values that may vanish but not multiply: asset flags, which combine into one, and unique
+    /// values that are not assets.
+    perishable: u128,
 }
 
 /// A type that is declared an asset, unique or consumable.
@@ -41,8 +42,8 @@ pub struct Checker {
     totals: Vec<Total>,
     /// The totals in the last state that was not reverting.
     previous: Vec<Total>,
-    /// The fingerprint of the state at each open `try`.
-    saved: Vec<u64>,
+    /// The state at each open `try`.
+    saved: Vec<Vec<Piece>>,
     unique_values: Vec<(Symbol, i64)>,
     shape: u64,
 }
@@ -90,21 +91,32 @@ fn misfit<'a>(
     }
 }
 
-/// A hash of all but the root, in normal order. Edges count by their keys alone.
-fn fingerprint(state: &Snapshot) -> u64 {
-    let mut hasher = FxHasher::default();
-    for node in state.nodes().skip(1) {
-        node.kind().hash(&mut hasher);
-        for entry in node.entries() {
-            entry.key.hash(&mut hasher);
-            match entry.value {
-                Value::Int(number) => number.hash(&mut hasher),
-                Value::Symbol(symbol) => symbol.hash(&mut hasher),
-                _ => {}
-            }
-        }
+#[derive(PartialEq)]
+enum Piece {
+    Node(Symbol),
+    Int(Symbol, i64),
+    Symbol(Symbol, Symbol),
+    /// An edge, by its target's place in normal order.
+    Edge(Symbol, Option<usize>),
+}
+
+/// All of a state but its root, which alone holds text.
+fn pieces(state: &Snapshot) -> Vec<Piece> {
+    let mut places = vec![0; state.node_count()];
+    for (place, node) in state.nodes().enumerate() {
+        places[node.index()] = place;
     }
-    hasher.finish()
+    let mut pieces = Vec::with_capacity(4 * places.len());
+    for node in state.nodes().skip(1) {
+        pieces.push(Piece::Node(node.kind()));
+        pieces.extend(node.entries().map(|entry| match entry.value {
+            Value::Int(number) => Piece::Int(entry.key, number),
+            Value::Symbol(symbol) => Piece::Symbol(entry.key, symbol),
+            Value::Node(index) => Piece::Edge(entry.key, Some(places[index])),
+            _ => Piece::Edge(entry.key, None),
+        }));
+    }
+    pieces
 }
 
 impl Checker {
@@ -127,10 +139,11 @@ impl Checker {
         for cell in state.nodes() {
             let Some(index) = self.tracked(cell) else { continue };
             let Tracked { name: named, modifiers, .. } = self.tracked[index];
-            // Two flags combine into one, so they cannot be counted.
             if modifiers.has(Modifiers::ASSET) && cell.kind() != name::FLAG {
                 self.totals[index].all += u128::from(count(cell));
                 self.totals[index].exposed += u128::from(count(cell));
+            } else if modifiers.has(Modifiers::ASSET) || modifiers.has(Modifiers::UNIQUE) {
+                self.totals[index].perishable += u128::from(count(cell));
             }
             if modifiers.has(Modifiers::UNIQUE) {
                 self.unique_values.extend(cell.int(name::VALUE).map(|value| (named, value)));
@@ -175,6 +188,10 @@ impl Checker {
                     ty.name, before.all, now.all
                 ));
             }
+            let most = before.perishable + u128::from(fired == rule::NEW);
+            if now.perishable > most && fired != rule::TRY_REVERT {
+                return Some(format!("a `{}` appeared without `new`", ty.name));
+            }
         }
         None
     }
@@ -211,9 +228,9 @@ impl Checker {
 
     fn restoration(&mut self, state: &Snapshot, fired: &str) -> Option<String> {
         match fired {
-            rule::TRY_START => self.saved.push(fingerprint(state)),
+            rule::TRY_START => self.saved.push(pieces(state)),
             rule::TRY_DONE => _ = self.saved.pop(),
-            rule::TRY_REVERT if self.saved.pop() != Some(fingerprint(state)) => {
+            rule::TRY_REVERT if self.saved.pop() != Some(pieces(state)) => {
                 return Some("the state differs from that at the start of the `try`".to_owned());
             }
             _ => {}
