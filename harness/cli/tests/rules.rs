@@ -1,5 +1,4 @@
 //! `twinstep rules`, and rule files in the other commands.
-#![cfg(feature = "rules")]
 
 use serde_json::{Value, json};
 use std::path::Path;
