@@ -94,7 +94,9 @@ impl Replay {
         for path in &self.paths {
             let found = case_files(path, &is_case)?;
             if found.is_empty() {
-                return Err(Error::usage(format!("{} holds no case", path.display())));
+                let hint =
+                    if chosen.is_none() { " of a built-in language; try --lang" } else { "" };
+                return Err(Error::usage(format!("{} holds no case{hint}", path.display())));
             }
             files.extend(found);
         }

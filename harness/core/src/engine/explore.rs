@@ -1,7 +1,7 @@
 //! Runs every schedule, merging equal states.
 
 use super::{Divergence, Lockstep, Program, Schedule, Session, Verdict};
-use crate::{Move, Outcome, hash};
+use crate::{Move, Outcome};
 use rustc_hash::FxHashSet;
 
 /// What a search over schedules found.
@@ -110,7 +110,11 @@ impl Search {
     fn is_new(&mut self, session: &Session<'_>, outputs: &[String]) -> bool {
         let progress = session.progress();
         let mut words = vec![outputs.len() as u64];
-        words.extend(outputs.iter().map(|output| hash::text(output)));
+        for output in outputs {
+            words.push(output.len() as u64);
+            let packed = |bytes: &[u8]| bytes.iter().fold(0, |word, b| word << 8 | u64::from(*b));
+            words.extend(output.as_bytes().chunks(8).map(packed));
+        }
         if session.compares_whole_state() {
             progress.states[0].encode(&mut words);
         } else {
