@@ -1,7 +1,7 @@
 //! Campaigns: many generated cases, on many threads, with one result for one seed.
 //!
 //! Cases are numbered. Workers run them in any order, and one thread merges their results in
-//! order. Case n may mutate only inputs kept before case n − [`LAG`], so neither the number of
+//! order. Case n may mutate only inputs kept before case n − `LAG`, so neither the number of
 //! workers nor a restart changes what it is.
 
 mod coverage;
