@@ -42,23 +42,29 @@ fn a_campaign_finds_and_shrinks_bugs_of_the_real_runtime() {
 }
 
 /// The repaired rules cannot deadlock, since queues are ordered and every sender ends. Broken ones
-/// can: here a child keeps its stack count, or a behaviour waits for itself.
+/// can: here a leaked frame object keeps a captured region busy, or a behaviour waits for itself.
 #[test]
 fn a_behaviour_that_can_never_start_is_a_deadlock() {
     let program = "type Leaf
         type Box { f: Leaf }
+        func hold(c: Leaf): Bool {
+          bind s (new Box (f c))
+          bind t (new true)
+          return t
+        }
         func main(): Bool {
           bind k (when Bool { bind t (new true) return t })
           bind j (dup k)
           bind c (new RegionRC Leaf)
-          bind a (new RegionRC Box (f c))
-          bind r (when Bool (write j k) (capture a) { bind t (new true) return t })
+          bind d (dup c)
+          bind h (call hold d)
+          bind r (when Bool (write j k) (capture c) { bind t (new true) return t })
           bind t (new true)
           return t
         }";
     let ending = |side| Twins::new(Verona).run(side, program, Limits::CAMPAIGN).0;
     assert_eq!(ending("naive"), Ending::Done(Outcome::value("true")));
-    for side in ["naive+new-no-parent", "fast+when-queues-per-name"] {
+    for side in ["naive+frame-objects-leak", "fast+when-queues-per-name"] {
         assert_eq!(ending(side), Ending::Done(Outcome::error(Outcome::DEADLOCK, 0)), "{side}");
     }
 }
