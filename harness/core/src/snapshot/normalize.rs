@@ -1,15 +1,17 @@
 //! The normal order of nodes, and equality under it.
 
-use super::{NodeId, RawEntry, SET, Snapshot, Tag, text_of};
-use crate::{Symbol, hash};
+use super::{NodeId, RawEntry, RawNode, SET, Snapshot, Tag, text_of};
+use crate::hash;
 
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
-    /// Open addressing, from a side's id to the node's index.
-    table: Vec<(u64, u32)>,
-    unreached: Vec<(u64, Symbol, u32)>,
+    /// Open addressing, from a side's id to the node's index. It is sparse, since a collision
+    /// costs a mispredicted branch.
+    table: Vec<u32>,
+    /// Each node's age, capped, above its index: one word sorts much faster than a tuple.
+    unreached: Vec<u64>,
     /// The nodes that have a set of two or more members.
     with_sets: Vec<u32>,
     pub(super) dangling: bool,
@@ -22,11 +24,12 @@ impl Snapshot {
     /// # Panics
     /// If two nodes have one id, which is a bug in the machine that wrote them.
     pub fn normalize(&mut self) {
-        if !self.nodes.iter().any(|node| node.id == NodeId::ROOT) {
+        let root = self.index_nodes().unwrap_or_else(|| {
             self.root();
-        }
-        let root = self.index_nodes();
-        self.resolve_entries();
+            self.index_nodes().expect("the root was just added")
+        });
+        self.scratch.with_sets.clear();
+        self.scratch.dangling = false;
         self.order.clear();
         self.rank.clear();
         self.rank.resize(self.nodes.len(), NONE);
@@ -37,64 +40,47 @@ impl Snapshot {
         self.sort_sets();
     }
 
-    fn index_nodes(&mut self) -> u32 {
-        let table = &mut self.scratch.table;
+    /// Fills the table, and returns the root's index.
+    fn index_nodes(&mut self) -> Option<u32> {
+        let (table, nodes) = (&mut self.scratch.table, &mut self.nodes[..]);
         table.clear();
-        table.resize((self.nodes.len() * 3).next_power_of_two(), (0, NONE));
-        let (mut end, mut root) = (self.entries.len() as u32, 0);
-        for index in (0..self.nodes.len()).rev() {
-            let node = &mut self.nodes[index];
-            (node.end, end) = (end, node.start);
-            let (id, at) = (node.id, probe(table, node.id.0));
-            assert!(table[at].1 == NONE, "a {} is described twice", node.kind);
-            table[at] = (id.0, index as u32);
-            if id == NodeId::ROOT {
-                root = index as u32;
-            }
+        table.resize((nodes.len() * 6 + 2).next_power_of_two(), NONE);
+        let mut end = self.entries.len() as u32;
+        for index in (0..nodes.len()).rev() {
+            (nodes[index].end, end) = (end, nodes[index].start);
+            let at = probe(table, nodes, nodes[index].id);
+            assert!(table[at] == NONE, "a {} is described twice", nodes[index].kind);
+            table[at] = index as u32;
         }
-        root
+        Some(table[probe(table, nodes, NodeId::ROOT)]).filter(|root| *root != NONE)
     }
 
-    fn resolve_entries(&mut self) {
-        let Scratch { table, with_sets, dangling, .. } = &mut self.scratch;
-        with_sets.clear();
-        *dangling = false;
-        for (index, node) in self.nodes.iter().enumerate() {
-            let entries = &mut self.entries[node.start as usize..node.end as usize];
-            let (mut last_key, mut is_sorted) = (0, true);
-            for entry in entries.iter_mut() {
-                is_sorted &= entry.key >= last_key;
-                last_key = entry.key;
-                if entry.tag == Tag::Edge {
-                    let target = table[probe(table, entry.payload)].1;
-                    entry.payload = u64::from(target);
-                    if target == NONE {
-                        (entry.tag, *dangling) = (Tag::Dangling, true);
-                    }
-                }
-            }
-            if !is_sorted {
-                sort_by_key_stably(entries);
-            }
-            if entries.len() > 1 && entries[entries.len() - 2].key & SET != 0 {
-                with_sets.push(index as u32);
-            }
-        }
-    }
-
+    /// Sorts the entries of each node that it meets, and resolves their edges.
     fn walk_from(&mut self, start: u32) {
+        let Scratch { table, with_sets, dangling, .. } = &mut self.scratch;
+        let (table, nodes, rank) = (&table[..], &self.nodes[..], &mut self.rank[..]);
         let mut next = self.order.len();
-        self.rank[start as usize] = next as u32;
+        rank[start as usize] = next as u32;
         self.order.push(start);
         while let Some(&index) = self.order.get(next) {
             next += 1;
-            let node = &self.nodes[index as usize];
-            for entry in &self.entries[node.start as usize..node.end as usize] {
-                let target = entry.payload as usize;
-                if entry.tag == Tag::Edge && entry.key & SET == 0 && self.rank[target] == NONE {
-                    self.rank[target] = self.order.len() as u32;
-                    self.order.push(target as u32);
+            let node = &nodes[index as usize];
+            let entries = &mut self.entries[node.start as usize..node.end as usize];
+            sort_by_key_stably(entries);
+            for entry in entries.iter_mut().filter(|entry| entry.tag == Tag::Edge) {
+                let target = table[probe(table, nodes, NodeId(entry.payload))];
+                entry.payload = u64::from(target);
+                match rank.get_mut(target as usize) {
+                    None => (entry.tag, *dangling) = (Tag::Dangling, true),
+                    Some(rank) if *rank == NONE && entry.key & SET == 0 => {
+                        *rank = self.order.len() as u32;
+                        self.order.push(target);
+                    }
+                    Some(_) => {}
                 }
+            }
+            if entries.len() > 1 && entries[entries.len() - 2].key & SET != 0 {
+                with_sets.push(index);
             }
         }
     }
@@ -102,12 +88,20 @@ impl Snapshot {
     fn walk_unreached(&mut self) {
         let mut unreached = std::mem::take(&mut self.scratch.unreached);
         unreached.clear();
-        let nodes = self.nodes.iter().zip(0..).filter(|(_, at)| self.rank[*at as usize] == NONE);
-        unreached.extend(nodes.map(|(node, at)| (node.age, node.kind, at)));
+        let nodes = self.nodes.iter().zip(0u64..).filter(|(_, at)| self.rank[*at as usize] == NONE);
+        unreached.extend(nodes.map(|(node, at)| node.age.min(NONE.into()) << 32 | at));
         unreached.sort_unstable();
-        for &(_, _, index) in &unreached {
-            if self.rank[index as usize] == NONE {
-                self.walk_from(index);
+        for peers in unreached.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+            if peers.iter().filter(|word| self.rank[**word as u32 as usize] == NONE).count() > 1 {
+                peers.sort_unstable_by_key(|word| {
+                    let node = &self.nodes[*word as u32 as usize];
+                    (node.age, node.kind, *word)
+                });
+            }
+            for index in peers.iter().map(|word| *word as u32) {
+                if self.rank[index as usize] == NONE {
+                    self.walk_from(index);
+                }
             }
         }
         self.scratch.unreached = unreached;
@@ -179,9 +173,9 @@ impl Snapshot {
 
 /// The place that holds `id`, or else the free one where it belongs.
 #[inline]
-fn probe(table: &[(u64, u32)], id: u64) -> usize {
-    let mut at = home(id, table.len());
-    while table[at].0 != id && table[at].1 != NONE {
+fn probe(table: &[u32], nodes: &[RawNode], id: NodeId) -> usize {
+    let mut at = home(id.0, table.len());
+    while nodes.get(table[at] as usize).is_some_and(|node| node.id != id) {
         at = (at + 1) & (table.len() - 1);
     }
     at

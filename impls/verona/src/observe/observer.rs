@@ -95,7 +95,7 @@ impl<'a> Observer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn frame(&mut self, frame: Frame) {
         let mut node = self
             .snapshot
@@ -115,7 +115,7 @@ impl<'a> Observer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn object(&mut self, object: Object) {
         let mut node = self.snapshot.node(Space::Object.id(object.id), kind::OBJECT);
         node.age(object.number.into());
@@ -135,7 +135,7 @@ impl<'a> Observer<'a> {
         node.attr(key::TYPE, object.type_id);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn region(&mut self, region: Region) {
         let mut node = self.snapshot.node(Space::Region.id(region.id), kind::REGION);
         node.age(region.number.into());
@@ -156,7 +156,7 @@ impl<'a> Observer<'a> {
         node.attr(key::STACK_RC, region.stack_rc).attr(key::TYPE, region_type);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cown(&mut self, cown: Cown) {
         let mut node = self.snapshot.node(Space::Cown.id(cown.id), kind::COWN);
         node.age(cown.number.into());
@@ -184,7 +184,7 @@ impl<'a> Observer<'a> {
     }
 
     /// Adds a variable, field or capture to the latest node.
-    #[inline]
+    #[inline(always)]
     pub fn slot(&mut self, name: Symbol, value: Value) {
         let mut node = self.snapshot.latest();
         write_value!(node.slot, name, value, self.references);
