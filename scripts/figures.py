@@ -60,32 +60,44 @@ def hunts(faults: list[Json]) -> str:
     return f"{found} of {len(faults)} found; CPU s {spread(times)}, total {sum(times):.1f}"
 
 
+def middle(values: list[float], form: str) -> str:
+    return f"{statistics.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
+
+
 def speed() -> None:
-    """A default campaign on one core, and where its time goes."""
-    for language in LANGUAGES:
-        run = fuzz(f"{language} --seed 1 --jobs 1")
-        rules = f"{run['rules']['fired']} of {run['rules']['total']} rules"
-        print(f"{language}: {rate(run):,.0f} steps per CPU s, {run['programs']} programs, {rules}")
-    print(output(TWINSTEP, "bench", "--time", "1"), end="")
+    """Default campaigns on one core, and where their time goes."""
+    runs = [[fuzz(f"{name} --seed {seed} --jobs 1") for name in LANGUAGES] for seed in SEEDS]
+    for language, own in zip(LANGUAGES, zip(*runs, strict=True), strict=True):
+        fired = min(run["rules"]["fired"] for run in own)
+        rates = middle([rate(run) for run in own], ",.0f")
+        print(f"{language}: {rates} steps per CPU s, {fired} of {own[0]['rules']['total']} rules")
+    print(output(TWINSTEP, "bench", "--time", "2"), end="")
 
 
 def jobs() -> None:
-    """Two jobs against one, in wall time."""
-    for language, cases in [("verona", 6_000), ("lambda-ref", 60_000)]:
-        one, two = (fuzz(f"{language} --seed 1 --cases {cases} --jobs {n}") for n in (1, 2))
-        work = two["cpu_seconds"] / one["cpu_seconds"]
-        print(f"{language}: {one['seconds'] / two['seconds']:.2f} times, in {work:.2f} of the CPU")
+    """Two jobs against one in wall time, and what two separate processes get from the machine."""
+    for language, cases in [("verona", 4_000), ("lambda-ref", 60_000)]:
+        words, threads, processes = f"{language} --seed 1 --cases {cases} --jobs", [], []
+        for _ in range(5):
+            one = fuzz(f"{words} 1")["seconds"]
+            threads.append(one / fuzz(f"{words} 2")["seconds"])
+            with ThreadPoolExecutor(2) as pool:
+                pair = pool.map(fuzz, [f"{words} 1"] * 2)
+                processes.append(sum(one / run["seconds"] for run in pair))
+        print(f"{language}: {middle(threads, '.2f')}; two processes {middle(processes, '.2f')}")
 
 
 def redex() -> None:
-    """Checked steps per CPU second against PLT Redex."""
-    peer = json.loads(output("racket", "scripts/redex-benchmark.rkt", "6", "3", "1"))
-    ours, theirs = rate(fuzz("lambda-ref --seed 1 --jobs 1 --time 6")), peer["checked_steps_per_s"]
+    """Checked steps per CPU second against PLT Redex, in turns."""
+    ours, theirs = [], []
+    for _ in range(3):
+        peer = json.loads(output("racket", "scripts/redex-benchmark.rkt", "6", "3", "1"))
+        theirs.append(peer["checked_steps_per_s"])
+        ours.append(rate(fuzz("lambda-ref --seed 1 --jobs 1 --time 6")))
     sizes = [p["size"] for p in twinstep("gen lambda-ref --seed 1 --cases 5000")["programs"]]
-    print(f"Redex {theirs:,.0f} at mean size {peer['checked_mean_size']}")
-    print(
-        f"Twinstep {ours:,.0f} at mean size {statistics.mean(sizes):.1f}: {ours / theirs:.0f} times"
-    )
+    print(f"Redex {middle(theirs, ',.0f')} at mean size {peer['checked_mean_size']}")
+    print(f"Twinstep {middle(ours, ',.0f')} at mean size {statistics.mean(sizes):.1f}")
+    print(middle([a / b for a, b in zip(ours, theirs, strict=True)], ".0f"), "times")
 
 
 def targets() -> None:
