@@ -187,8 +187,8 @@ def feedback() -> None:
 
 
 def grouping() -> None:
-    """Findings in a 10-second campaign, for every fourth of Verona's faults."""
-    names = [fault["name"] for fault in twinstep("list verona")["faults"]][::4]
+    """Findings in a 10-second campaign, for each of Verona's faults."""
+    names = [fault["name"] for fault in twinstep("list verona")["faults"]]
 
     def count(name: str) -> int:
         return len(fuzz(f"verona --seed 1 --jobs 1 --right fast+{name}")["findings"])

@@ -22,6 +22,15 @@ fn three_unrelated_faults_at_once_give_all_three() {
 }
 
 #[test]
+fn many_fields_that_differ_under_one_rule_are_one_finding() {
+    let desk = tempfile::tempdir().unwrap();
+    let fuzz = "fuzz verona --seed 1 --cases 600 --right fast+finalizer-result-leaks";
+    let summary = twinstep(desk.path(), 1, fuzz, &[]);
+    let [finding] = list(&summary["findings"]) else { panic!("{summary:#}") };
+    assert!(list(&finding["variants"]).len() >= 2, "{finding:#}");
+}
+
+#[test]
 fn a_field_that_differs_under_many_rules_is_one_finding_with_variants() {
     let desk = tempfile::tempdir().unwrap();
     let summary =

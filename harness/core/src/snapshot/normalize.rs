@@ -44,7 +44,7 @@ impl Snapshot {
     fn index_nodes(&mut self) -> Option<u32> {
         let (table, nodes) = (&mut self.scratch.table, &mut self.nodes[..]);
         table.clear();
-        table.resize((nodes.len() * 6 + 2).next_power_of_two(), NONE);
+        table.resize((nodes.len() * 4 + 2).next_power_of_two(), NONE);
         let mut end = self.entries.len() as u32;
         for index in (0..nodes.len()).rev() {
             (nodes[index].end, end) = (end, nodes[index].start);

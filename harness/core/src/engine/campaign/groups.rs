@@ -1,9 +1,11 @@
-//! Folds the signatures that one bug leaves under many rules.
+//! Folds the many signatures that one bug can leave.
 
 use super::{Finding, Summary};
+use crate::engine::{Divergence, Kind};
+use std::collections::BTreeMap;
 
-/// The same thing going wrong under this many rules points to a helper that they share.
-const RULES_THAT_SUGGEST_A_HELPER: usize = 3;
+/// This many signatures with something in common most likely have one cause.
+const ENOUGH_TO_FOLD: usize = 3;
 
 /// What is reported as one finding.
 pub struct Group<'a> {
@@ -22,33 +24,52 @@ impl Group<'_> {
 
 /// A signature less its rule. Where the rules themselves differ, it has the words in which their
 /// names do: `store bad-store` against `store` is like `when bad-store` against `when`.
-fn symptom(finding: &Finding) -> String {
-    let record = finding.record.as_ref();
-    let Some((record, found)) = record.and_then(|r| Some((r, r.divergence.as_ref()?))) else {
-        return finding.signature.clone();
-    };
+fn symptom(found: &Divergence) -> String {
     let [left, right] = found.rules.each_ref().map(|rule| rule.split(' ').collect::<Vec<_>>());
     let shared = left.iter().zip(&right).take_while(|(ours, theirs)| ours == theirs).count();
     let words = (found.field == "rule").then(|| (&left[shared..], &right[shared..]));
-    format!("{} {} {} {words:?} {}", record.language, found.kind, found.field, finding.known)
+    format!("{} {} {words:?}", found.kind, found.field)
+}
+
+/// The first word of the rule or the move, which `return` and `return last` share. Outcomes have
+/// none in common, since their step is only the last one.
+fn construct(found: &Divergence) -> String {
+    let name = match found.kind {
+        Kind::Moves => &found.field,
+        Kind::Outcome => return found.signature(),
+        _ => &found.rules[0],
+    };
+    name.split(' ').next().filter(|word| !word.is_empty()).map_or(found.signature(), str::to_owned)
+}
+
+/// Gives one leader, the first, to each large set of unfolded findings that `feature` finds alike.
+fn fold(findings: &[Finding], feature: fn(&Divergence) -> String, leaders: &mut [Option<usize>]) {
+    let mut sets = BTreeMap::<_, Vec<_>>::new();
+    for (at, finding) in findings.iter().enumerate().filter(|(at, _)| leaders[*at].is_none()) {
+        let Some(record) = &finding.record else { continue };
+        let Some(found) = &record.divergence else { continue };
+        sets.entry((&record.language, finding.known, feature(found))).or_default().push(at);
+    }
+    for set in sets.values().filter(|set| set.len() >= ENOUGH_TO_FOLD) {
+        set.iter().for_each(|member| leaders[*member] = Some(set[0]));
+    }
 }
 
 impl Summary {
     /// The findings as they are reported, in the order found.
     pub fn groups(&self) -> Vec<Group<'_>> {
-        let symptoms: Vec<_> = self.findings.iter().map(symptom).collect();
-        let mut groups = Vec::new();
+        let mut leaders = vec![None; self.findings.len()];
+        fold(&self.findings, symptom, &mut leaders);
+        fold(&self.findings, construct, &mut leaders);
+        let mut sets = BTreeMap::<_, Vec<_>>::new();
         for (at, finding) in self.findings.iter().enumerate() {
-            let alike = self.findings.iter().zip(&symptoms).filter(|(_, s)| **s == symptoms[at]);
-            let mut alike: Vec<_> = alike.map(|(finding, _)| finding).collect();
-            if alike.len() < RULES_THAT_SUGGEST_A_HELPER {
-                groups.push(Group { lead: finding, variants: Vec::new() });
-            } else if !symptoms[..at].contains(&symptoms[at]) {
-                alike.sort_by_key(|finding| (finding.size, &finding.signature));
-                groups.push(Group { lead: alike.remove(0), variants: alike });
-            }
+            sets.entry(leaders[at].unwrap_or(at)).or_default().push(finding);
         }
-        groups
+        let groups = sets.into_values().map(|mut alike| {
+            alike.sort_by_key(|finding| (finding.size, &finding.signature));
+            Group { lead: alike.remove(0), variants: alike }
+        });
+        groups.collect()
     }
 
     /// How many of them are not known.
