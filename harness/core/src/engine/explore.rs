@@ -1,8 +1,8 @@
 //! Runs every schedule, merging equal states.
 
 use super::{Divergence, Lockstep, Program, Schedule, Session, Verdict};
-use crate::{Move, Outcome};
-use rustc_hash::FxHashSet;
+use crate::{Move, Outcome, hash};
+use rustc_hash::FxHashMap;
 
 /// What a search over schedules found.
 #[derive(Clone, Debug, Default)]
@@ -32,28 +32,48 @@ pub struct Reached {
     pub schedule: Schedule,
 }
 
+/// The place of the initial state in [`Search::trail`], which has no step for it.
+const START: usize = usize::MAX;
+
+/// A state, as it was first reached.
+struct Visited {
+    /// The step of the trail that led to it.
+    step: usize,
+    /// Its [`history`].
+    history: u64,
+    /// The moves still to take from it, the default last.
+    untried: Vec<Move>,
+}
+
 struct Search {
     found: Exploration,
     max_states: usize,
     /// Each state's normal form with the outputs so far, in full: a hash could merge wrongly.
-    seen: FxHashSet<Box<[u8]>>,
-    /// The current path: the move taken at each depth, and those still to try there.
-    path: Vec<(Move, Vec<Move>)>,
+    seen: FxHashMap<Box<[u8]>, usize>,
+    states: Vec<Visited>,
+    /// Every step taken, with the one before it.
+    trail: Vec<(usize, Move)>,
 }
 
-/// Searches depth first, visiting at most `max_states` states. Machines cannot be copied, so each
-/// branch replays its prefix.
+/// Visits at most `max_states` states.
+///
+/// Machines cannot be copied, so each run replays a prefix. To need few runs, each starts from the
+/// oldest state that has an untried move, and goes on through known states while they have one.
 pub fn explore(lockstep: &mut Lockstep, program: &Program, max_states: usize) -> Exploration {
     let found = Exploration { complete: true, ..Exploration::default() };
-    let mut search = Search { found, max_states, seen: FxHashSet::default(), path: Vec::new() };
+    let (seen, states, trail) = Default::default();
+    let mut search = Search { found, max_states, seen, states, trail };
+    let mut from = None;
     loop {
-        if let Err(crash) = lockstep.drive(program, |session| search.descend(session)) {
+        if let Err(crash) = lockstep.drive(program, |session| search.run(session, from)) {
             search.found.divergence = Some((crash, lockstep.progress.schedule.clone().trimmed()));
         }
-        if !search.backtrack() {
+        let is_open = |state: &usize| !search.states[*state].untried.is_empty();
+        from = (from.unwrap_or(0)..search.states.len()).find(is_open);
+        if from.is_none() {
             break;
         }
-        if search.found.divergence.is_some() || search.seen.len() >= max_states {
+        if search.found.divergence.is_some() || search.states.len() >= max_states {
             search.found.complete = false;
             break;
         }
@@ -61,54 +81,80 @@ pub fn explore(lockstep: &mut Lockstep, program: &Program, max_states: usize) ->
     let mut found = search.found;
     found.complete &= found.divergence.is_none();
     found.outcomes.sort_by(|a, b| (&a.outcome, &a.outputs).cmp(&(&b.outcome, &b.outputs)));
-    Exploration { states: search.seen.len(), ..found }
+    Exploration { states: search.states.len(), ..found }
+}
+
+/// A hash of what equal states may differ in, and must not if one is to take the other's moves: the
+/// depth, and which nodes the moves name, since they do so by age.
+fn history(session: &Session<'_>) -> u64 {
+    let named = session.moves().iter().flat_map(|each| [each.actor, each.subject]).map(u64::from);
+    let ages = session.progress().states[0].nodes().map(|node| node.age());
+    let places = ages.map(|age| age.filter(|age| named.clone().any(|name| name == *age)));
+    let words = places.map(|age| age.unwrap_or(u64::MAX)).chain(named.clone());
+    words.fold(session.progress().steps, hash::mix)
+}
+
+/// Takes a move. A side that does not repeat itself may no longer offer it.
+fn advance(session: &mut Session<'_>, chosen: Move, outputs: &mut Vec<String>) -> bool {
+    let is_enabled = session.default_move().is_some() && session.moves().contains(&chosen);
+    if is_enabled {
+        session.take(chosen);
+        outputs.extend(session.progress().last[0].iter().filter_map(|step| step.output.clone()));
+    }
+    is_enabled
 }
 
 impl Search {
-    fn backtrack(&mut self) -> bool {
-        while let Some((taken, untried)) = self.path.last_mut() {
-            if let Some(next) = untried.pop() {
-                *taken = next;
-                return true;
-            }
-            self.path.pop();
-        }
-        false
-    }
-
-    fn descend(&mut self, session: &mut Session<'_>) {
+    /// Replays the way to the state `from`, and takes untried moves for as long as there are any.
+    fn run(&mut self, session: &mut Session<'_>, from: Option<usize>) {
         let mut outputs = Vec::new();
-        for depth in 0.. {
-            if let Some(verdict) = session.verdict() {
-                self.is_new(session, &outputs);
-                return self.record(verdict, session.progress().schedule.clone(), outputs);
-            }
-            if depth == self.path.len() {
-                if self.seen.len() >= self.max_states {
-                    return self.found.complete = false;
-                }
-                let Some(default) =
-                    session.default_move().filter(|_| self.is_new(session, &outputs))
-                else {
-                    return;
-                };
-                let others: Vec<_> =
-                    session.moves().iter().copied().filter(|other| *other != default).collect();
-                self.found.has_choices |= !others.is_empty();
-                self.path.push((default, others));
-            }
-            // A side that does not repeat itself may no longer offer the recorded move.
-            if !session.moves().contains(&self.path[depth].0) {
+        let mut step = from.map_or(START, |state| self.states[state].step);
+        let mut state = from.or_else(|| self.arrive(session, START, &outputs));
+        let mut prefix = self.way_back(step);
+        while let Some(chosen) = state.and_then(|state| self.states[state].untried.pop()) {
+            let mut moves = prefix.drain(..).rev().chain([chosen]);
+            if !moves.all(|each| advance(session, each, &mut outputs)) {
                 return self.found.complete = false;
             }
-            session.take(self.path[depth].0);
-            outputs
-                .extend(session.progress().last[0].iter().filter_map(|step| step.output.clone()));
+            self.trail.push((step, chosen));
+            step = self.trail.len() - 1;
+            state = self.arrive(session, step, &outputs);
         }
     }
 
-    fn is_new(&mut self, session: &Session<'_>, outputs: &[String]) -> bool {
+    fn way_back(&self, step: usize) -> Vec<Move> {
+        let steps =
+            std::iter::successors(self.trail.get(step), |(before, _)| self.trail.get(*before));
+        steps.map(|(_, chosen)| *chosen).collect()
+    }
+
+    /// Enters the session's state, and returns it if the run may go on from it.
+    fn arrive(&mut self, session: &Session<'_>, step: usize, outputs: &[String]) -> Option<usize> {
         let progress = session.progress();
+        if let Some(verdict) = session.verdict() {
+            self.record(verdict, progress.schedule.clone(), outputs.to_vec());
+        }
+        let (key, history) = (self.key(session, outputs), history(session));
+        if let Some(&known) = self.seen.get(&key) {
+            let is_running = session.default_move().is_some();
+            return (is_running && self.states[known].history == history).then_some(known);
+        }
+        if self.states.len() >= self.max_states {
+            self.found.complete = false;
+            return None;
+        }
+        let mut untried = Vec::new();
+        if let Some(default) = session.default_move() {
+            untried.extend(session.moves().iter().filter(|other| **other != default));
+            untried.push(default);
+        }
+        self.found.has_choices |= untried.len() > 1;
+        self.seen.insert(key, self.states.len());
+        self.states.push(Visited { step, history, untried });
+        Some(self.states.len() - 1)
+    }
+
+    fn key(&self, session: &Session<'_>, outputs: &[String]) -> Box<[u8]> {
         let mut words = vec![outputs.len() as u64];
         for output in outputs {
             words.push(output.len() as u64);
@@ -116,12 +162,12 @@ impl Search {
             words.extend(output.as_bytes().chunks(8).map(packed));
         }
         if session.compares_whole_state() {
-            progress.states[0].encode(&mut words);
+            session.progress().states[0].encode(&mut words);
         } else {
             // States that look alike may differ in what is hidden, so none are merged.
-            words.push(self.seen.len() as u64);
+            words.push(self.states.len() as u64);
         }
-        self.seen.insert(compact(&words))
+        compact(&words)
     }
 
     fn record(&mut self, verdict: Verdict, schedule: Schedule, outputs: Vec<String>) {
