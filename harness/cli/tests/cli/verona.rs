@@ -68,3 +68,17 @@ fn a_malformed_file_is_refused_with_line_and_column() {
     assert!(text(&refusal["message"]).starts_with("a.vsem:2:"), "{refusal}");
     assert_eq!(refusal["outcome"]["line"], 2);
 }
+
+#[test]
+fn the_debugger_steps_over_a_call_and_out_of_one() {
+    let desk = tempfile::tempdir().unwrap();
+    let case = desk.path().join("call.vsem");
+    let program = "func same(a: Bool): Bool {\nreturn a\n}\n\
+        func main(): Bool {\nbind x (new true)\nbind y (call same x)\nbind z (call same y)\nreturn z\n}";
+    std::fs::write(&case, program).unwrap();
+    let mut debugger = assert_cmd::Command::new(env!("CARGO_BIN_EXE_twinstep"));
+    debugger.arg("debug").arg(&case).write_stdin("next\nnext\nnext\nstep\nfinish\n");
+    let said = String::from_utf8(debugger.output().unwrap().stdout).unwrap();
+    let lines = said.lines().filter_map(|line| Some(line.split_once('|')?.0.trim()));
+    assert_eq!(lines.collect::<Vec<_>>(), ["5", "6", "7", "2", "8"], "{said}");
+}

@@ -56,9 +56,10 @@ impl Debugger {
                 Goal::Take(_) => step.is_some(),
                 Goal::Line(wanted) => step.is_some_and(|step| u64::from(step.line) == wanted),
                 Goal::Return => own.is_some_and(|step| step.depth < depth),
-                Goal::NextLine => {
-                    own.is_some_and(|s| s.depth < depth || s.depth == depth && s.line != line)
-                }
+                // A step with no line, such as a thread's start, is in no call to step over.
+                Goal::NextLine => own.filter(|step| step.line != 0).is_some_and(|step| {
+                    line == 0 || step.depth < depth || step.depth == depth && step.line != line
+                }),
             }
         };
         let mut replay = Replay::new(&self.case.directives.schedule);
