@@ -46,16 +46,18 @@ impl Checker<'_> {
             std::mem::swap(&mut self.scope, &mut other);
         }
         let mut dropped = Vec::new();
+        // Both list their variables in much the same order, so each twin is then at the end.
+        other.variables.reverse();
         self.scope.variables.retain_mut(|own| {
             let is_twin = |twin: &Variable| {
                 let (left, right) = (&own.held.slot.ty, &twin.held.slot.ty);
                 twin.name == own.name && left.fits(right) && right.fits(left)
             };
-            let Some(position) = other.variables.iter().position(is_twin) else {
+            let Some(position) = other.variables.iter().rposition(is_twin) else {
                 dropped.push(own.clone());
                 return other.is_dead;
             };
-            let twin = other.variables.swap_remove(position);
+            let twin = other.variables.remove(position);
             own.is_touched |= twin.is_touched;
             if !other.is_dead {
                 own.held = own.held.join(&twin.held);
@@ -66,7 +68,7 @@ impl Checker<'_> {
         if other.is_dead || self.as_written.has(AsWritten::TryDropsVariables) {
             return;
         }
-        for Variable { name, held, .. } in dropped.iter().chain(&other.variables) {
+        for Variable { name, held, .. } in dropped.iter().chain(other.variables.iter().rev()) {
             if held.is_asset() {
                 let words =
                     format!("only one branch has `{name}`, so its `{}` would be lost", held.slot);

@@ -18,14 +18,17 @@ pub fn literals(program: &mut Program) -> Result<(), Rejection> {
     for Transformer { signature, body } in &mut program.transformers {
         let bound = signature.parameters.iter().chain([&signature.result]);
         let variables = bound.map(|(name, ty)| (*name, ty.base.clone())).collect();
-        Inference { declared: &declared, variables }.block(body)?;
+        Inference { declared: &declared, variables, replaced: Vec::new() }.block(body)?;
     }
-    Inference { declared: &declared, variables: FxHashMap::default() }.block(&mut program.main)
+    let (variables, replaced) = Default::default();
+    Inference { declared: &declared, variables, replaced }.block(&mut program.main)
 }
 
 struct Inference<'a> {
     declared: &'a Program,
     variables: FxHashMap<Symbol, Base>,
+    /// Each `var` so far, with the type that its name had before.
+    replaced: Vec<(Symbol, Option<Base>)>,
 }
 
 impl Inference<'_> {
@@ -34,9 +37,13 @@ impl Inference<'_> {
             match &mut statement.action {
                 Action::Flow(flow) => self.flow(flow)?,
                 Action::Try(body, handler) => {
-                    let before = self.variables.clone();
+                    let start = self.replaced.len();
                     self.block(body)?;
-                    self.variables.extend(before);
+                    // The handler sees each name as it was before its first `var` in the body.
+                    let before: FxHashMap<_, _> =
+                        self.replaced[start..].iter().rev().cloned().collect();
+                    let hidden = before.into_iter().filter_map(|(name, ty)| Some((name, ty?)));
+                    self.variables.extend(hidden);
                     self.block(handler)?;
                 }
                 Action::Revert => {}
@@ -136,7 +143,7 @@ impl Inference<'_> {
             Form::Consume => return Ok(None),
             Form::Variable(name) => return Ok(self.variables.get(name).cloned()),
             Form::Declare(name, base) => {
-                self.variables.insert(*name, base.clone());
+                self.replaced.push((*name, self.variables.insert(*name, base.clone())));
                 Some(base.clone())
             }
             Form::Field(base, field) => self.locator(base, None)?.and_then(|base| {
