@@ -102,7 +102,9 @@ def redex() -> None:
 
 def targets() -> None:
     """Each crate's own benchmark."""
-    print(output("cargo", "bench", "--quiet", "--workspace", "--bench", "targets"), end="")
+    command = ["cargo", "bench", "--quiet", "--no-fail-fast", "--workspace", "--bench", "targets"]
+    # A missed target fails its benchmark, which says so itself.
+    subprocess.run(command, cwd=ROOT, check=False)
 
 
 def scaling() -> None:
