@@ -17,7 +17,9 @@ pub fn interpret(
         let mut machine = implementation.start(&case.program, limits);
         let mut replay = Replay::new(&case.directives.schedule);
         let (mut last_actor, mut moves) = (Move::NO_ACTOR, Vec::new());
-        while let Some(mut chosen) = machine.next_move(last_actor) {
+        while let Some(Move { actor, urgency, kind, subject }) = machine.next_move(last_actor) {
+            // Copying it whole would load across two byte stores, which stalls every step.
+            let mut chosen = Move::new(actor, urgency, kind, subject);
             if steps == limits.steps {
                 return Ending::Limit(step_limit(steps));
             }

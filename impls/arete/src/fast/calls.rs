@@ -14,7 +14,7 @@ use crate::observe::Halt;
 use crate::syntax::Mode;
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, mode: Mode, name: Symbol, argument: Operand) -> Run<Local> {
         let Operand { value, owned } = argument;
         let source = value.place()?.0;

@@ -346,7 +346,7 @@ fn operation(node: &Node, want: Want) -> (Op, &'static str, Want) {
     match &node.kind {
         Kind::Integer(integer) => literal(number::from_ratio(integer.clone().into())),
         Kind::Quotient(quotient) => literal(number::from_ratio((**quotient).clone())),
-        Kind::Boolean(truth) => literal(Value::Bool(*truth)),
+        Kind::Boolean(truth) => literal(Value::truth(*truth)),
         &Kind::Primitive(primitive) => match (primitive, node.children.len()) {
             (Primitive::Permission | Primitive::Upgrade, _) => {
                 (Op::Unary(primitive), primitive.rule(), ITSELF)

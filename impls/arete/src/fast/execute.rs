@@ -13,7 +13,7 @@ use crate::faults::Bug;
 use crate::observe::{Halt, max_threads};
 
 impl Vm<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn execute(&mut self, instruction: &Instruction) -> Run<Flow> {
         let (addressed, mut next) = (instruction.addressed, instruction.next);
         match &instruction.op {
@@ -95,7 +95,7 @@ impl Vm<'_> {
                 else {
                     return Err(Halt::BadOperand);
                 };
-                let result = self.threads.wait(self.thread.number, awaited, self.heap.bugs);
+                let result = self.threads.wait(self.thread.number, awaited as u32, self.heap.bugs);
                 let Some(result) = result else { return Ok(Flow::Blocked) };
                 self.thread.pop();
                 self.produce(result, addressed)?;
@@ -338,6 +338,6 @@ impl Vm<'_> {
         let captured = code.captures.iter().map(share).collect::<Run<_>>()?;
         let child = Thread::new(number as u32, code.entry, Closure { function, captured });
         self.threads.spawn(self.thread.number, child);
-        self.produce(Value::Future(number as u32), addressed)
+        self.produce(Value::Future(number as u64), addressed)
     }
 }

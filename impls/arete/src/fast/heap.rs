@@ -76,7 +76,7 @@ impl Heap {
         self.admit(tuple.census().values).and(self.admit_tuples()).map(|()| tuple)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn allocate(&mut self, value: Value) -> Run<Value> {
         self.values += value.census().values;
         self.admit(self.values)?;
@@ -245,7 +245,7 @@ impl Heap {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn lend(&self, lender: &Rc<Pointer>, path: Option<Rc<[i64]>>, fraction: &Share) -> Run<Value> {
         if !lender.is_live() {
             return Ok(Value::Pointer(Pointer::null()));
@@ -266,7 +266,10 @@ impl Heap {
     #[inline(always)]
     fn withdraw(&self, source: &Pointer, fraction: &Share) -> Run<Share> {
         let quick = source.share.borrow_mut().withdraw_half_or_all(fraction);
-        quick.map_or_else(|| self.withdraw_any(source, fraction), Ok)
+        match quick {
+            Some(taken) => Ok(taken),
+            None => self.withdraw_any(source, fraction),
+        }
     }
 
     fn withdraw_any(&self, source: &Pointer, fraction: &Share) -> Run<Share> {

@@ -64,12 +64,12 @@ pub fn small(operator: Primitive, a: i64, b: i64, bugs: Bugs) -> Option<Value> {
             let inexact = a.checked_rem(b)? != 0 && !bugs.has(Bug::FloorTruncates);
             Value::Int(a / b - i64::from(inexact && (a < 0) != (b < 0)))
         }
-        Less => Value::Bool(a < b),
-        LessEqual => Value::Bool(a <= b),
-        Greater => Value::Bool(a > b),
-        GreaterEqual => Value::Bool(a >= b),
-        Equal => Value::Bool(a == b),
-        NotEqual => Value::Bool(a != b),
+        Less => Value::truth(a < b),
+        LessEqual => Value::truth(a <= b),
+        Greater => Value::truth(a > b),
+        GreaterEqual => Value::truth(a >= b),
+        Equal => Value::truth(a == b),
+        NotEqual => Value::truth(a != b),
         _ => return None,
     })
 }
@@ -78,7 +78,7 @@ pub fn small(operator: Primitive, a: i64, b: i64, bugs: Bugs) -> Option<Value> {
 pub fn exact(operator: Primitive, a: &Value, b: &Value, max_bits: u64) -> Run<Value> {
     use Primitive::*;
     let (a, b) = (&*ratio(a)?, &*ratio(b)?);
-    let order = |holds: fn(Ordering) -> bool| Ok(Value::Bool(holds(a.cmp(b))));
+    let order = |holds: fn(Ordering) -> bool| Ok(Value::truth(holds(a.cmp(b))));
     // Integers skip the greatest common divisor, which is quadratic.
     let whole = a.is_integer() && b.is_integer();
     let result = match operator {

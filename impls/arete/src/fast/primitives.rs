@@ -34,17 +34,17 @@ impl Vm<'_> {
         let value = match (operator, &left.value, &right.value) {
             (Or, ..) if bugs.has(Bug::OrRaw) => Value::Void,
             (Divide, ..) if bugs.has(Bug::DivNonconstant) => return Err(Halt::BadOperand),
-            (And, Value::Bool(a), Value::Bool(b)) => Value::Bool(*a && *b),
-            (Or, Value::Bool(a), Value::Bool(b)) => Value::Bool(*a || *b),
+            (And, Value::Bool(a), Value::Bool(b)) => Value::Bool(a & b),
+            (Or, Value::Bool(a), Value::Bool(b)) => Value::Bool(a | b),
             (And | Or, ..) => return Err(Halt::BadOperand),
             (Equal | NotEqual, Value::Bool(a), Value::Bool(b)) => {
-                Value::Bool((a == b) == (operator == Equal))
+                Value::truth((a == b) == (operator == Equal))
             }
             (Equal | NotEqual, Value::Int(a), Value::Bool(b)) if bugs.has(Bug::MixedEquality) => {
-                Value::Bool((*a == i64::from(*b)) == (operator == Equal))
+                Value::truth((*a == *b as i64) == (operator == Equal))
             }
             (Equal | NotEqual, a @ (Value::Pointer(_) | Value::Offset(_)), b) => {
-                Value::Bool(self.same_place(a, b)? == (operator == Equal))
+                Value::truth(self.same_place(a, b)? == (operator == Equal))
             }
             (Join, a, b) => {
                 let joined = self.heap.duplicate(a, &Share::FULL)?;
@@ -77,9 +77,9 @@ impl Vm<'_> {
                 let max_bits = max_number_bits(heap.limits);
                 number::exact(Subtract, &Value::Int(0), number, max_bits)?
             }
-            (Not, Value::Bool(truth)) => Value::Bool(!truth),
+            (Not, Value::Bool(truth)) => Value::Bool(truth ^ 1),
             (IsNull, value) => {
-                Value::Bool(matches!(value.place(), Ok((base, _)) if !base.is_live()))
+                Value::truth(matches!(value.place(), Ok((base, _)) if !base.is_live()))
             }
             (Len, Value::Tuple(tuple)) => Value::Int(tuple.items.len() as i64),
             (Copy, _) => heap.take(&mut operand)?,
@@ -98,7 +98,7 @@ impl Vm<'_> {
                     further
                         .map_or(Ok(()), |further| heap.transfer(pointer, &further, &Share::FULL))?;
                 }
-                Value::Bool(pointer.is_full())
+                Value::truth(pointer.is_full())
             }
             _ => return Err(Halt::BadOperand),
         };

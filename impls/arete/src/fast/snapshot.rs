@@ -129,11 +129,12 @@ impl<'a> Writer<'a> {
     fn entry<const NAMED: bool>(&mut self, key: Symbol, value: &'a Value) {
         let target = match value {
             Value::Void => return self.put::<NAMED>(key, key::VOID),
-            Value::Bool(truth) => return self.put::<NAMED>(key, *truth),
+            Value::Bool(truth) => return self.put::<NAMED>(key, *truth == 1),
             Value::Int(number) => return self.put::<NAMED>(key, *number),
             Value::Big(number) => return self.put::<NAMED>(key, format_args!("{number}")),
             Value::Pointer(pointer) => self.pointer_id(pointer),
             &Value::Future(number) => {
+                let number = number as u32;
                 let is_finished = self.vm.threads.records[number as usize].result.is_some();
                 if is_finished && self.queue.futures.insert(number) {
                     self.enqueue(value);
@@ -220,7 +221,7 @@ impl<'a> Writer<'a> {
                 module.members.iter().for_each(|(name, place)| self.entry::<true>(*name, place));
             }
             &Value::Future(number) => {
-                self.start_thread(number);
+                self.start_thread(number as u32);
                 let result = &self.vm.threads.records[number as usize].result;
                 result.iter().for_each(|result| self.entry::<false>(key::RESULT, result));
             }

@@ -65,6 +65,8 @@ impl Thread {
 
     #[inline]
     pub fn push(&mut self, value: Value, owned: bool) {
+        // With room made first, the operand is written in place and not copied from the stack.
+        self.operands.reserve(1);
         self.operands.push(Operand { value, owned });
     }
 
@@ -74,7 +76,7 @@ impl Thread {
             return Err(Halt::BadOperand);
         };
         mem::forget(self.operands.pop());
-        Ok(truth)
+        Ok(truth == 1)
     }
 
     #[inline]

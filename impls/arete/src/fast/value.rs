@@ -14,13 +14,15 @@ use crate::observe::Halt;
 pub type Run<T = ()> = Result<T, Halt>;
 pub type Path = SmallVec<[i64; 2]>;
 
+/// Every payload is a whole word, so that a value is passed in two registers.
 #[derive(Clone, Default)]
 pub enum Value {
     #[default]
     Void,
-    Bool(bool),
+    /// 0 or 1.
+    Bool(u64),
     Int(i64),
-    Future(u32),
+    Future(u64),
     /// A number that is not an `Int`.
     Big(Rc<BigRational>),
     Pointer(Rc<Pointer>),
@@ -192,6 +194,11 @@ impl Module {
 }
 
 impl Value {
+    #[inline]
+    pub fn truth(holds: bool) -> Self {
+        Self::Bool(holds.into())
+    }
+
     pub fn tuple(items: Vec<Self>) -> Self {
         let mut census = Census { values: 1, holders: 0 };
         for part in items.iter().map(Self::census) {
@@ -246,7 +253,7 @@ impl Value {
                     text.write_char('⟨')
                 }
                 Self::Void => text.write_str("void"),
-                Self::Bool(truth) => write!(text, "{truth}"),
+                Self::Bool(truth) => write!(text, "{}", *truth == 1),
                 Self::Int(number) => write!(text, "{number}"),
                 Self::Big(number) => write!(text, "{number}"),
                 Self::Future(_) => text.write_str("future"),
