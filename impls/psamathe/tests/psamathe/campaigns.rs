@@ -38,3 +38,13 @@ fn the_invariants_catch_faults_that_both_sides_share() {
         assert!(found.signature.ends_with(invariant), "{fault}: {}", found.signature);
     }
 }
+
+#[test]
+fn a_unique_value_that_is_no_asset_may_not_multiply() {
+    let program = "type Badge is unique bool ;
+        new Badge(true) --> var badge : Badge  copy(badge) --> consume";
+    Twins::new(Psamathe).diff(program).unwrap();
+    let side = "fast+copy-keeps-names";
+    let failure = Twins::new(Psamathe).left(side).right(side).diff(program).unwrap_err();
+    assert!(format!("{failure:?}").contains("a `Badge` appeared without `new`"), "{failure:?}");
+}
