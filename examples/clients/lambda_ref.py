@@ -166,7 +166,7 @@ class Machine:
         return {"value": texts.get(self.term.kind, self.term.kind)}
 
     def reply(self) -> Json:
-        """The state in the layout of docs/lambda-ref.md, and the outcome if the run has ended."""
+        """The state in the layout of docs/languages/lambda-ref.md, and the outcome if the run has ended."""
         nodes: list[Json] = []
 
         def describe(term: Term, scope: tuple[str, ...]) -> object:

@@ -85,7 +85,7 @@
       [base (list base)]))
   (before! "" (sequence)))
 
-;; The layout of docs/lambda-ref.md.
+;; The layout of docs/languages/lambda-ref.md.
 (define (state config)
   (define nodes '())
   (define (node! id kind attrs . more)

@@ -196,7 +196,7 @@ pub fn table() -> Vec<Erratum> {
             "Locators",
             "Scalar and record literals, `copy`, `demote`, `consume`, the filter locator and `new` \
              have no steps. Filters, `new`, type declarations and sequences have no typing rules.",
-            "Take the steps from the K semantics, and the typing from docs/psamathe.md.",
+            "Take the steps from the K semantics, and the typing from docs/languages/psamathe.md.",
             Standing::Documented("as written no program that holds a value can run"),
         ),
         Erratum::new(

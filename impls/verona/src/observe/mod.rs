@@ -1,5 +1,5 @@
 //! The terms in which both machines are observed: rule names, moves, texts and the snapshot layout.
-//! `docs/verona.md` defines them. Nothing here knows what a rule does.
+//! `docs/languages/verona.md` defines them. Nothing here knows what a rule does.
 
 mod names;
 mod nodes;

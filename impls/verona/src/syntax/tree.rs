@@ -1,4 +1,4 @@
-//! The syntax tree, shared by both revisions. `docs/verona-syntax.md` gives its text form.
+//! The syntax tree, shared by both revisions. `docs/languages/verona-syntax.md` gives its text form.
 
 use twinstep_core::Symbol;
 
