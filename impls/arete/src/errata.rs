@@ -6,7 +6,7 @@ use crate::invariants;
 
 macro_rules! erratum {
     ($name:literal, $rule:literal, $problem:literal, $repair:literal, $symptom:expr) => {{
-        let witness = include_str!(concat!("../witnesses/arete/", $name, ".rte"));
+        let witness = include_str!(concat!(env!("WITNESSES"), "/arete/errata/", $name, ".rte"));
         Erratum::new($name, $rule, $problem, $repair, Standing::Witnessed($symptom, witness))
     }};
 }

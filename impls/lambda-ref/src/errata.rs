@@ -5,7 +5,8 @@ use twinstep_core::{Erratum, Standing, Symptom, switches};
 
 macro_rules! witnessed {
     ($name:literal, $rule:literal, $symptom:expr, $problem:literal, $repair:literal) => {{
-        let witness = include_str!(concat!("../witnesses/lambda-ref/", $name, ".lam"));
+        let witness =
+            include_str!(concat!(env!("WITNESSES"), "/lambda-ref/errata/", $name, ".lam"));
         Erratum::new($name, $rule, $problem, $repair, Standing::Witnessed($symptom, witness))
     }};
 }

@@ -14,7 +14,7 @@ macro_rules! witnessed {
             $repair,
             Standing::Witnessed(
                 $symptom,
-                include_str!(concat!("../witnesses/psamathe/", $name, ".flow")),
+                include_str!(concat!(env!("WITNESSES"), "/psamathe/errata/", $name, ".flow")),
             ),
         )
     };

@@ -7,10 +7,10 @@ macro_rules! witnessed {
         Evidence::Witnessed(&[$((crate::syntax::Revision::$revision, $symptom, witnessed!($revision $name))),+])
     };
     (April08 $name:literal) => {
-        include_str!(concat!("../../witnesses/verona/", $name, ".vsem"))
+        include_str!(concat!(env!("WITNESSES"), "/verona/errata/", $name, ".vsem"))
     };
     (March31 $name:literal) => {
-        include_str!(concat!("../../witnesses/verona-0331/", $name, ".vsem"))
+        include_str!(concat!(env!("WITNESSES"), "/verona-0331/errata/", $name, ".vsem"))
     };
 }
 
