@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 use twinstep_core::engine::campaign::Known;
-use twinstep_core::engine::{Reading, Semantics, Setup};
+use twinstep_core::engine::{Pattern, Reading, Semantics, Setup};
 use twinstep_core::{Error, Limits, Side};
 
 /// Where results go unless `--out` says otherwise.
@@ -73,7 +73,19 @@ pub struct Running {
     outcome: OutcomeSource,
     /// Output of a cmd: side that means an error; a group (?<kind>…) gives the kind
     #[arg(long, value_name = "REGEX")]
-    error_pattern: Option<String>,
+    error_pattern: Option<Pattern>,
+    /// Its last match in a cmd: side's standard output is the value: the first group, or else all
+    #[arg(long, value_name = "REGEX", conflicts_with = "outcome")]
+    value_pattern: Option<Pattern>,
+    /// Each match in a cmd: side's standard output is one output, and outputs are compared
+    #[arg(long, value_name = "REGEX")]
+    output_pattern: Option<Pattern>,
+    /// Output of a cmd: side that means a crash; each distinct match is a finding
+    #[arg(long, value_name = "REGEX")]
+    crash_pattern: Option<Pattern>,
+    /// Output of a cmd: side that makes the case inconclusive, such as "out of fuel"
+    #[arg(long, value_name = "REGEX")]
+    skip_pattern: Option<Pattern>,
     /// Run built-in sides in child processes, to survive an abort or a hang
     #[arg(long)]
     isolate: bool,
@@ -90,16 +102,22 @@ impl Running {
         limits.steps = self.max_steps.unwrap_or(base.steps);
         limits.depth = self.max_depth.unwrap_or(base.depth);
         limits.heap = self.max_heap.unwrap_or(base.heap);
-        let by_exit_code = self.outcome == OutcomeSource::ExitCode;
-        Ok(Setup {
+        let reading = Reading {
+            exit_code: self.outcome == OutcomeSource::ExitCode,
+            error_pattern: self.error_pattern.clone(),
+            value_pattern: self.value_pattern.clone(),
+            output_pattern: self.output_pattern.clone(),
+            crash_pattern: self.crash_pattern.clone(),
+            skip_pattern: self.skip_pattern.clone(),
+        };
+        let setup = Setup {
             sides: sides.iter().copied().cloned().collect(),
-            outcomes_only: false,
-            reading: Reading::new(by_exit_code, self.error_pattern.as_deref())?,
             timeout: self.timeout,
             isolated: self.isolate,
-            semantics,
-            limits,
-        })
+            reading,
+            ..Setup::new(semantics, Side::naive(), Side::fast(), limits)
+        };
+        setup.settled()
     }
 }
 
@@ -109,9 +127,12 @@ pub struct Sides {
     /// naive, fast, naive+ERRATUM, fast+FAULT, LANG:naive, rules:FILE, exec:COMMAND or cmd:COMMAND
     #[arg(long, value_name = "SIDE", default_value = "naive")]
     pub left: Side,
-    /// The side to compare it with
+    /// The side to compare it with; repeat it for several
     #[arg(long, value_name = "SIDE", default_value = "fast")]
-    pub right: Side,
+    pub right: Vec<Side>,
+    /// Leave this out of the comparison: KIND.KEY, a node KIND, state, rule, line, output or error
+    #[arg(long, value_name = "PART", value_delimiter = ',')]
+    ignore: Vec<String>,
     /// Compare final outcomes alone
     #[arg(long)]
     outcomes_only: bool,
@@ -121,8 +142,22 @@ pub struct Sides {
 
 impl Sides {
     pub fn setup(&self, semantics: Semantics, base: Limits) -> Result<Setup, Error> {
-        let setup = self.running.setup(semantics, &[&self.left, &self.right], base)?;
-        Ok(Setup { outcomes_only: self.outcomes_only, ..setup })
+        if let Some((_, twice)) =
+            self.right.iter().enumerate().find(|(at, side)| self.right[..*at].contains(side))
+        {
+            return Err(Error::usage(format!("--right `{twice}` is given twice")));
+        }
+        let sides: Vec<_> = std::iter::once(&self.left).chain(&self.right).collect();
+        let setup = self.running.setup(semantics, &sides, base)?;
+        Ok(Setup { outcomes_only: self.outcomes_only, ignored: self.ignore.clone(), ..setup })
+    }
+
+    /// For a command that steps one pair.
+    pub fn pair(&self, semantics: Semantics, base: Limits) -> Result<Setup, Error> {
+        if self.right.len() > 1 {
+            return Err(Error::usage("this command takes one --right"));
+        }
+        self.setup(semantics, base)
     }
 }
 

@@ -101,3 +101,16 @@ impl Error {
         Self::usage(format!("unknown {what} `{name}`; {lead} {}", known.join(", ")))
     }
 }
+
+/// Whether `typed` is likely a slip for `meant`: apart from case, a start of it or one edit away.
+pub(crate) fn resembles(typed: &str, meant: &str) -> bool {
+    let [typed, meant] = [typed, meant].map(|word| Vec::from_iter(word.to_lowercase().chars()));
+    let start = typed.iter().zip(&meant).take_while(|(ours, theirs)| ours == theirs).count();
+    let (typed, meant) = (&typed[start..], &meant[start..]);
+    let end = typed.iter().rev().zip(meant.iter().rev()).take_while(|(a, b)| a == b).count();
+    match (&typed[..typed.len() - end], &meant[..meant.len() - end]) {
+        ([] | [_], [] | [_]) => true,
+        ([a, b], [c, d]) => (a, b) == (d, c),
+        _ => start >= 3 && (typed.is_empty() || meant.is_empty()),
+    }
+}

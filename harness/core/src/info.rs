@@ -1,7 +1,7 @@
 //! What a language says about itself.
 
+use crate::Erratum;
 use serde::Serialize;
-use std::fmt;
 
 /// A language's name and tables. Start from [`Info::new`] and set the fields that apply.
 #[derive(Clone, Debug)]
@@ -32,6 +32,14 @@ pub struct Info {
     /// Node kinds that reports draw as boxes. A node goes inside the box that its `location`
     /// edge points to.
     pub boxes: Vec<&'static str>,
+    /// The other syntaxes that [`Language::export`](crate::Language::export) prints.
+    pub formats: Vec<Format>,
+    /// The language's own sides beyond `naive` and `fast`, as they are written: `rules:FILE`.
+    pub sides: Vec<&'static str>,
+    /// Whether `naive` and `fast` are one machine, which a pair of them then runs only once.
+    pub has_one_machine: bool,
+    /// Where rules are written, as `FILE:LINE`, to show beside those that never fire.
+    pub rule_sites: Vec<(&'static str, String)>,
 }
 
 impl Info {
@@ -50,7 +58,40 @@ impl Info {
             errata: Vec::new(),
             faults: Vec::new(),
             boxes: Vec::new(),
+            formats: Vec::new(),
+            sides: Vec::new(),
+            has_one_machine: false,
+            rule_sites: Vec::new(),
         }
+    }
+}
+
+/// A syntax that programs can be printed in, but not read from.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Format {
+    /// The name that `--format` takes.
+    pub name: &'static str,
+    /// The extension of its files, without the dot.
+    pub extension: &'static str,
+    /// Whether `cmd:` and `exec:` sides get programs in it. Reports then show it too.
+    pub for_outside: bool,
+    /// What starts a line comment; `//` unless changed.
+    pub comment: &'static str,
+    /// The generator features that it cannot express, which `gen` leaves out.
+    pub unsupported_features: &'static [&'static str],
+}
+
+impl Format {
+    /// A format that is printed on request.
+    pub const fn new(name: &'static str, extension: &'static str) -> Self {
+        Self { name, extension, for_outside: false, comment: "//", unsupported_features: &[] }
+    }
+
+    /// Makes it the format that `cmd:` and `exec:` sides get.
+    #[must_use]
+    pub const fn for_outside(self) -> Self {
+        Self { for_outside: true, ..self }
     }
 }
 
@@ -123,88 +164,5 @@ impl Fault {
     /// A fault that is hard to reach.
     pub const fn deep(name: &'static str, about: &'static str) -> Self {
         Self { name, about, deep: true }
-    }
-}
-
-/// A suspected defect of a spec, and what became of it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Erratum {
-    /// The name on the command line.
-    pub name: &'static str,
-    /// The rule or definition, as the spec names it.
-    pub rule: &'static str,
-    /// What goes wrong as written.
-    pub problem: &'static str,
-    /// The smallest repair.
-    pub repair: &'static str,
-    /// The evidence.
-    pub standing: Standing,
-}
-
-/// The evidence for or against an erratum.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Standing {
-    /// `naive+NAME` gives the rule as written, and shows the symptom on the witness, a case text.
-    Witnessed(Symptom, &'static str),
-    /// Confirmed, but with no switch, for this reason.
-    Documented(&'static str),
-    /// Not a defect, for this reason.
-    Refuted(&'static str),
-}
-
-impl Erratum {
-    /// An entry of a language's table.
-    pub const fn new(
-        name: &'static str,
-        rule: &'static str,
-        problem: &'static str,
-        repair: &'static str,
-        standing: Standing,
-    ) -> Self {
-        Self { name, rule, problem, repair, standing }
-    }
-
-    /// The symptom and the witness, if it has a switch.
-    pub fn witness(&self) -> Option<(Symptom, &'static str)> {
-        match self.standing {
-            Standing::Witnessed(symptom, witness) => Some((symptom, witness)),
-            _ => None,
-        }
-    }
-}
-
-/// What the rule as written does to its witness, when it runs alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Symptom {
-    /// Breaks the invariant of this name.
-    Breaks(&'static str),
-    /// Breaks [`Violation::LEAK`](crate::Violation::LEAK).
-    Leaks,
-    /// Breaks [`Violation::DANGLING`](crate::Violation::DANGLING).
-    UsesAfterFree,
-    /// Breaks [`Violation::FINALIZED_TWICE`](crate::Violation::FINALIZED_TWICE).
-    FinalizesTwice,
-    /// Ends `stuck` or `deadlock` where the repaired rules do not.
-    Sticks,
-    /// Reaches a limit where the repaired rules end.
-    Loops,
-    /// Does none of these, and is only different from the repair.
-    Differs,
-}
-
-impl fmt::Display for Symptom {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Breaks(invariant) => write!(f, "breaks {invariant}"),
-            Self::Leaks => f.write_str("leaks"),
-            Self::UsesAfterFree => f.write_str("uses after free"),
-            Self::FinalizesTwice => f.write_str("finalizes twice"),
-            Self::Sticks => f.write_str("sticks"),
-            Self::Loops => f.write_str("loops"),
-            Self::Differs => f.write_str("only differs"),
-        }
     }
 }

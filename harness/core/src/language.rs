@@ -1,7 +1,10 @@
 //! The traits that a language implements.
 
-use crate::{Ending, Error, Features, Info, Limits, Machine, Rejection, Side, Snapshot, Step};
+use crate::{
+    Ending, Error, Features, Info, Limits, Machine, Outcome, Rejection, Side, Snapshot, Step,
+};
 use arbitrary::Unstructured;
+use std::time::Duration;
 
 /// A language: its syntax, its generator and its implementations.
 pub trait Language: Send + Sync + 'static {
@@ -32,6 +35,14 @@ pub trait Language: Send + Sync + 'static {
 
     /// Prints a program so that [`parse`](Self::parse) reads it back.
     fn print(&self, program: &Self::Program) -> String;
+
+    /// Prints a program in one of [`Info::formats`].
+    ///
+    /// # Errors
+    /// Says what the format cannot express.
+    fn export(&self, _program: &Self::Program, format: &str) -> Result<String, String> {
+        Err(format!("there is no format `{format}`"))
+    }
 
     /// Counts statements, or term nodes where the language has none.
     fn size(&self, program: &Self::Program) -> usize;
@@ -78,6 +89,22 @@ pub trait Implementation<P: ?Sized> {
     fn unsupported_features(&self) -> Vec<String> {
         Vec::new()
     }
+
+    /// Whether it runs each program to its end under a schedule of its own, so that its machines
+    /// are [`Answer`](crate::outside::Answer)s. Its outcome and outputs are then right if any
+    /// schedule of the reference gives them. It may hide `error` (the kinds), `line` and `output`.
+    fn outcomes_only(&self) -> bool {
+        false
+    }
+
+    /// For a side that gives outcomes only: how it would put a result of the reference, or `None`
+    /// if it has no way to, which is inconclusive.
+    fn would_say(&self, outcome: &Outcome, outputs: &[String]) -> Option<(Outcome, Vec<String>)> {
+        Some((outcome.clone(), outputs.to_vec()))
+    }
+
+    /// Hears how long a process that it runs may take. It may change between programs.
+    fn set_timeout(&mut self, _timeout: Duration) {}
 }
 
 /// What must hold in every state. Each worker thread has its own, and keeps it across cases.

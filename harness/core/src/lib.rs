@@ -9,12 +9,14 @@
 
 #[doc(hidden)]
 pub mod engine;
+mod erratum;
 mod error;
 pub mod fuzzing;
 mod hash;
 mod info;
 mod language;
 mod machine;
+pub mod outside;
 mod side;
 pub mod snapshot;
 mod symbol;
@@ -22,12 +24,13 @@ pub mod testing;
 mod text;
 
 pub use arbitrary;
+pub use erratum::{Erratum, Standing, Symptom};
 pub use error::{Error, Rejection};
-pub use info::{Erratum, Fault, Feature, Features, Info, Standing, Symptom};
+pub use info::{Fault, Feature, Features, Format, Info};
 pub use language::{
     Boxed, Candidates, Implementation, Invariants, Language, Observation, Violation,
 };
-pub use machine::{Ending, Limits, Machine, Move, Outcome, Step, Urgency};
+pub use machine::{Ending, Limits, Machine, Move, Outcome, Step, Urgency, Use};
 pub use side::{Side, Switch, Switches};
 pub use snapshot::{NodeId, Snapshot};
 pub use symbol::{Symbol, intern};

@@ -1,6 +1,7 @@
 //! What an implementation offers the harness: moves, steps and an ending.
 
 use crate::Snapshot;
+use crate::outside::Transcript;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -25,6 +26,35 @@ pub trait Machine {
         let mut moves = Vec::new();
         self.moves(&mut moves);
         Move::default_among(&moves, last_actor)
+    }
+
+    /// Appends what the last step used beyond its rule: further rules of its derivation,
+    /// primitives, kinds of operand. It is never compared, and only the reference need answer.
+    ///
+    /// Campaigns count a name of [`Info::rules`](crate::Info::rules) as fired, keep inputs that
+    /// reach a new use, and tell wrong answers apart by what their shrunk programs use.
+    fn uses(&self, _used: &mut Vec<Use>) {}
+
+    /// What the process behind this machine has said, for reports.
+    fn transcript(&self) -> Option<Transcript> {
+        None
+    }
+}
+
+/// A rule or primitive that a step used, and where.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Use {
+    /// Its name.
+    pub name: &'static str,
+    /// The rule or construct that encloses it; empty if there is none.
+    pub within: &'static str,
+}
+
+impl Use {
+    /// A use from its parts.
+    pub const fn new(name: &'static str, within: &'static str) -> Self {
+        Self { name, within }
     }
 }
 
@@ -163,6 +193,11 @@ impl Outcome {
     /// An error. Line 0 means that it has none.
     pub fn error(kind: impl Into<String>, line: u32) -> Self {
         Self { error: Some(kind.into()), line: (line > 0).then_some(line), ..Self::default() }
+    }
+
+    /// The error's kind, or else `value`.
+    pub(crate) fn class(&self) -> &str {
+        self.error.as_deref().unwrap_or("value")
     }
 
     /// Adds the final variables, which `run --json` prints as `vars`.

@@ -35,6 +35,13 @@ impl Side {
         Self { name: name.to_owned(), switches: Vec::new(), argument: None }
     }
 
+    /// Whether it is a user's process.
+    pub(crate) fn is_command(&self) -> bool {
+        ["exec", "cmd"].contains(&self.name.as_str())
+            && self.argument.is_some()
+            && self.switches.is_empty()
+    }
+
     /// Adds an erratum or a fault.
     #[must_use]
     pub fn with(mut self, switch: &str) -> Self {

@@ -8,7 +8,7 @@
 //!
 //! Everything here panics on bad usage, as a test should.
 
-use crate::engine::campaign::{Campaign, hunt};
+use crate::engine::campaign::{Campaign, Input, blind_input, hunt};
 use crate::engine::{self, Audit, Case, Lockstep, Record, Semantics, Setup};
 use crate::{Ending, Language, Limits, Outcome, Side, read_text};
 use std::path::{Path, PathBuf};
@@ -166,6 +166,47 @@ impl Twins {
             engine::explore(&mut self.for_one_case(), &self.parse(text).program, max_states);
         assert!(found.complete, "the search is incomplete: {:?}", (found.divergence, found.limit));
         found.outcomes.into_iter().map(|reached| (reached.outcome, reached.outputs)).collect()
+    }
+
+    /// Checks that merging equal states loses no outcome, on `programs` generated programs that
+    /// offer a choice and whose search takes at most `max_states` states. A snapshot that leaves
+    /// state out fails this. Returns how many of them were also searched whole without merging;
+    /// the others get random schedules.
+    ///
+    /// # Panics
+    /// If a run that merges nothing ends in a way that the merging search did not list, or the
+    /// generator makes too few such programs.
+    #[track_caller]
+    pub fn assert_merging_is_sound(&self, programs: u64, max_states: usize) -> u64 {
+        let (setup, mut lockstep) = (&self.0.setup, sure(Lockstep::new(&self.0.setup)));
+        let features = sure(self.0.features(&lockstep));
+        let (mut checked, mut whole) = (0, 0);
+        for index in 0..programs * 200 {
+            let bytes = blind_input(self.0.seed, index);
+            // Short inputs make programs that can be searched to the end.
+            let bytes = &bytes[..bytes.len().min(24 << (index % 4))];
+            let program = sure(Input::decode(&setup.semantics, &features, bytes, true)).program;
+            match engine::check_merging(&mut lockstep, &program, max_states) {
+                Ok(None) => continue,
+                Ok(Some(is_whole)) => (checked, whole) = (checked + 1, whole + u64::from(is_whole)),
+                Err(lost) => panic!("{lost}\n\n{}", setup.semantics.print(&program)),
+            }
+            if checked == programs {
+                return whole;
+            }
+        }
+        panic!("only {checked} generated programs offer a choice and can be searched");
+    }
+
+    /// The same check on one case text.
+    ///
+    /// # Panics
+    /// If merging loses an outcome, or the program offers no choice or has too many states.
+    #[track_caller]
+    pub fn assert_merging_is_sound_on(&self, text: &str, max_states: usize) {
+        let program = self.parse(text).program;
+        let checked = sure(engine::check_merging(&mut self.for_one_case(), &program, max_states));
+        assert!(checked.is_some(), "it offers no choice, or has over {max_states} states");
     }
 
     /// Replays the cases under a folder, and returns the rules that they never fire.

@@ -3,6 +3,7 @@
 //! This crate serves `twinstep-command`. Its functions are not a public API; what they print is.
 
 pub mod dot;
+pub mod errata;
 pub mod html;
 pub mod json;
 pub mod junit;
@@ -10,4 +11,4 @@ pub mod markdown;
 pub mod terminal;
 mod words;
 
-pub use words::{printable, standing};
+pub use words::printable;

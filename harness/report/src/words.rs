@@ -1,11 +1,9 @@
 //! Wording that every format shares.
 
 use similar::{ChangeTag, TextDiff};
-use std::path::PathBuf;
 use std::time::Duration;
 use twinstep_core::engine::campaign::{Finding, Summary};
 use twinstep_core::engine::{Kind, Record};
-use twinstep_core::{Erratum, Info, Standing};
 
 /// How many lines of a state diff are shown.
 const MAX_DIFF_LINES: usize = 60;
@@ -175,40 +173,6 @@ pub(crate) fn remarks(record: &Record) -> Vec<String> {
         remarks.push(format!("skipped {moves} of the schedule, for not being enabled"));
     }
     remarks
-}
-
-/// An erratum's symptom, or why it has none.
-pub fn standing(erratum: &Erratum) -> String {
-    match erratum.standing {
-        Standing::Witnessed(symptom, _) => symptom.to_string(),
-        Standing::Refuted(_) => "refuted".to_owned(),
-        _ => "no switch".to_owned(),
-    }
-}
-
-/// Why an erratum has no witness.
-pub(crate) fn excuse(erratum: &Erratum) -> Option<&'static str> {
-    match erratum.standing {
-        Standing::Documented(reason) | Standing::Refuted(reason) => Some(reason),
-        _ => None,
-    }
-}
-
-/// Where the corpus keeps an erratum's witness.
-pub(crate) fn witness_path(info: &Info, erratum: &Erratum) -> PathBuf {
-    format!("corpus/{}/errata/{}.{}", info.name, erratum.name, info.extension).into()
-}
-
-/// How to read an errata report.
-pub(crate) fn errata_preface(info: &Info) -> String {
-    format!(
-        "These are the places where the rules of {} go wrong as written. Each witness runs on a \
-         literal transcription of the rules, with that one repair switched off and all others on, \
-         and the symptom is what that run does. \"Only differs\" marks a rule that does no harm \
-         that we can show, but is not what its repair does. Entries without a witness are \
-         model-labelled readings of the text.",
-        info.source
-    )
 }
 
 /// Every stored finding, each group together, with a remark for a variant or a known one.

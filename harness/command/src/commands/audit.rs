@@ -10,7 +10,7 @@ use std::time::Duration;
 use twinstep_core::engine::campaign::write_atomically;
 use twinstep_core::engine::{self, Replayed, Semantics};
 use twinstep_core::{Erratum, Error, Standing};
-use twinstep_report::{html, markdown, terminal};
+use twinstep_report::{errata, terminal};
 
 /// Replay the witness of each erratum
 #[derive(Args)]
@@ -67,10 +67,10 @@ impl Audit {
         let records = audited.iter().map(|audited| audited.as_ref().map(|a| &a.replayed.record));
         let entries: Vec<_> = errata.iter().zip(records).collect();
         if let Some(file) = &self.markdown {
-            write_atomically(file, markdown::errata(&semantics.info, &entries).as_bytes())?;
+            write_atomically(file, errata::markdown(&semantics.info, &entries).as_bytes())?;
         }
         if let Some(file) = &self.html {
-            write_atomically(file, html::errata(&semantics.info, &entries).as_bytes())?;
+            write_atomically(file, errata::html(&semantics.info, &entries).as_bytes())?;
         }
         let (mut rows, mut listed, mut others) = (Vec::new(), Vec::new(), Vec::new());
         for (erratum, audited) in errata.iter().zip(&audited) {

@@ -43,7 +43,7 @@ pub struct Debug {
 impl Debug {
     pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
         let loaded = self.case.load(languages)?;
-        let pair = self.sides.setup(loaded.semantics, Limits::LOCKSTEP)?;
+        let pair = self.sides.pair(loaded.semantics, Limits::LOCKSTEP)?;
         let lockstep =
             Lockstep::new(&self.side.as_ref().map_or(pair.clone(), |side| pair.alone(side)))?;
         if lockstep.is_apart() {

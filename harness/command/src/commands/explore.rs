@@ -28,7 +28,7 @@ impl Explore {
     pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
         let loaded = self.case.load(languages)?;
         let info = loaded.semantics.info.clone();
-        let mut lockstep = Lockstep::new(&self.sides.setup(loaded.semantics, Limits::CAMPAIGN)?)?;
+        let mut lockstep = Lockstep::new(&self.sides.pair(loaded.semantics, Limits::CAMPAIGN)?)?;
         if lockstep.is_apart() {
             return Err(Error::usage("explore needs two sides that can be stepped"));
         }

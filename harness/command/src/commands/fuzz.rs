@@ -59,9 +59,6 @@ impl Fuzz {
     pub fn campaign(&self, languages: &Languages) -> Result<Campaign, Error> {
         let setup = self.sides.setup(languages.named(&self.lang)?, Limits::CAMPAIGN)?;
         setup.semantics.features(&self.features.with, &self.features.without)?;
-        for side in setup.sides.iter().filter(|side| !["exec", "cmd"].contains(&&*side.name)) {
-            setup.semantics.built_in(side)?;
-        }
         Ok(Campaign {
             with: self.features.with.clone(),
             without: self.features.without.clone(),

@@ -5,7 +5,7 @@ use crate::{Console, Status};
 use clap::Args;
 use serde_json::{Value, json};
 use twinstep_core::{Error, Info};
-use twinstep_report::{standing, terminal::table};
+use twinstep_report::{errata::standing, terminal::table};
 
 /// List the languages, or one language's rules, features, errata and faults
 #[derive(Args)]

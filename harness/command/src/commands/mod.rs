@@ -11,6 +11,7 @@ pub mod faults;
 pub mod fuzz;
 pub mod generate;
 pub mod list;
+pub mod print;
 pub mod promote;
 pub mod replay;
 pub mod report;

@@ -18,12 +18,15 @@ pub struct Serve {
     /// The side to serve
     #[arg(long = "impl", value_name = "SIDE", default_value = "fast")]
     side: Side,
+    /// Run each program to its end, and give only its outcome and outputs
+    #[arg(long)]
+    outcomes_only: bool,
 }
 
 impl Serve {
     pub fn run(&self, languages: &Languages) -> Result<Status, Error> {
         let semantics = languages.named(&self.lang)?;
-        serve(&semantics, &self.side, io::stdin().lock(), io::stdout().lock())
+        serve(&semantics, &self.side, self.outcomes_only, io::stdin().lock(), io::stdout().lock())
             .map(|()| Status::Clean)
     }
 }

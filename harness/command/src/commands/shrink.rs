@@ -34,9 +34,9 @@ impl Shrink {
     pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
         let loaded = self.case.load(languages)?;
         let (semantics, file) = (loaded.semantics, &self.case.file);
-        let mut lockstep = Lockstep::new(&self.sides.setup(semantics.clone(), Limits::LOCKSTEP)?)?;
+        let mut lockstep = Lockstep::new(&self.sides.pair(semantics.clone(), Limits::LOCKSTEP)?)?;
         let Some(divergence) = Record::of(&mut lockstep, &loaded.case, 1).divergence else {
-            let (file, left, right) = (file.display(), &self.sides.left, &self.sides.right);
+            let (file, left, right) = (file.display(), &self.sides.left, &self.sides.right[0]);
             return Err(Error::usage(format!("{file}: {left} and {right} do not diverge on it")));
         };
         let shrunk = shrink_divergence(&mut lockstep, &loaded.case, &divergence, &|| false);

@@ -45,7 +45,14 @@ struct Visited {
     untried: Vec<Move>,
 }
 
-struct Search {
+/// Accepts a result that ends the search.
+type Goal<'a> = &'a dyn Fn(&Outcome, &[String]) -> bool;
+
+struct Search<'a> {
+    goal: Goal<'a>,
+    has_reached_goal: bool,
+    /// Whether runs that differ in their outputs alone are told apart.
+    heeds_outputs: bool,
     found: Exploration,
     max_states: usize,
     /// Each state's normal form with the outputs so far, in full: a hash could merge wrongly.
@@ -60,9 +67,29 @@ struct Search {
 /// Machines cannot be copied, so each run replays a prefix. To need few runs, each starts from the
 /// oldest state that has an untried move, and goes on through known states while they have one.
 pub fn explore(lockstep: &mut Lockstep, program: &Program, max_states: usize) -> Exploration {
+    search_for(lockstep, program, max_states, true, &|_, _| false)
+}
+
+/// Explores until a result meets `goal`.
+pub(crate) fn search_for(
+    lockstep: &mut Lockstep,
+    program: &Program,
+    max_states: usize,
+    heeds_outputs: bool,
+    goal: Goal<'_>,
+) -> Exploration {
     let found = Exploration { complete: true, ..Exploration::default() };
     let (seen, states, trail) = Default::default();
-    let mut search = Search { found, max_states, seen, states, trail };
+    let mut search = Search {
+        goal,
+        has_reached_goal: false,
+        heeds_outputs,
+        found,
+        max_states,
+        seen,
+        states,
+        trail,
+    };
     let mut from = None;
     loop {
         if let Err(crash) = lockstep.drive(program, |session| search.run(session, from)) {
@@ -73,7 +100,10 @@ pub fn explore(lockstep: &mut Lockstep, program: &Program, max_states: usize) ->
         if from.is_none() {
             break;
         }
-        if search.found.divergence.is_some() || search.states.len() >= max_states {
+        if search.has_reached_goal
+            || search.found.divergence.is_some()
+            || search.states.len() >= max_states
+        {
             search.found.complete = false;
             break;
         }
@@ -104,7 +134,7 @@ fn advance(session: &mut Session<'_>, chosen: Move, outputs: &mut Vec<String>) -
     is_enabled
 }
 
-impl Search {
+impl Search<'_> {
     /// Replays the way to the state `from`, and takes untried moves for as long as there are any.
     fn run(&mut self, session: &mut Session<'_>, from: Option<usize>) {
         let mut outputs = Vec::new();
@@ -155,6 +185,7 @@ impl Search {
     }
 
     fn key(&self, session: &Session<'_>, outputs: &[String]) -> Box<[u8]> {
+        let outputs = if self.heeds_outputs { outputs } else { &[] };
         let mut words = vec![outputs.len() as u64];
         for output in outputs {
             words.push(output.len() as u64);
@@ -179,6 +210,7 @@ impl Search {
                 found.limit.get_or_insert(limit);
             }
             Verdict::Agree(outcome) => {
+                self.has_reached_goal |= (self.goal)(&outcome, &outputs);
                 if !found.outcomes.iter().any(|r| r.outcome == outcome && r.outputs == outputs) {
                     found.outcomes.push(Reached { outcome, outputs, schedule });
                 }

@@ -138,7 +138,6 @@ struct Kept {
 struct Recorder {
     window: usize,
     kept: VecDeque<Kept>,
-    outputs: Vec<String>,
 }
 
 /// The window narrows once it holds this many nodes, so that a large heap stays affordable.
@@ -146,7 +145,9 @@ const WINDOW_NODES: usize = 40_000;
 
 impl Watcher for Recorder {
     fn watch(&mut self, progress: &Progress) {
-        self.outputs.extend(progress.last[0].iter().filter_map(|step| step.output.clone()));
+        if progress.steps == 0 {
+            self.kept.clear();
+        }
         let room = (WINDOW_NODES / progress.states[0].node_count().max(1)).max(6).min(self.window);
         let mut kept = Kept::default();
         while self.kept.len() >= room.max(1) {
@@ -187,7 +188,7 @@ impl Record {
 
     /// Runs a case, keeping its last `window` states.
     pub fn of(lockstep: &mut Lockstep, case: &Case, window: usize) -> Self {
-        let mut recorder = Recorder { window, kept: VecDeque::new(), outputs: Vec::new() };
+        let mut recorder = Recorder { window, kept: VecDeque::new() };
         let mut replay = Replay::new(&case.directives.schedule);
         let verdict = lockstep.run(&case.program, &mut replay, &mut recorder);
         let setup = &lockstep.setup;
@@ -213,7 +214,7 @@ impl Record {
             skipped_moves: replay.skipped,
             boxes: setup.semantics.info.boxes.iter().map(|kind| (*kind).to_owned()).collect(),
             trace: recorder.kept.iter().map(|kept| kept.moment(lockstep)).collect(),
-            outputs: recorder.outputs,
+            outputs: lockstep.progress.outputs.clone(),
             outcome,
             limit,
             divergence,

@@ -1,13 +1,15 @@
 //! A language with its program type erased, so that the harness is compiled once.
 
+use crate::error::resembles;
 use crate::{
-    Boxed, Candidates, Error, Features, Implementation, Info, Invariants, Language, Limits,
-    Machine, Observation, Rejection, Side, Violation,
+    Boxed, Candidates, Error, Features, Format, Implementation, Info, Invariants, Language, Limits,
+    Machine, Observation, Outcome, Rejection, Side, Violation,
 };
 use arbitrary::Unstructured;
 use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// A program of some language.
 #[derive(Clone)]
@@ -62,7 +64,39 @@ impl Semantics {
         }
         let is_plain = side.argument.is_none() || !["naive", "fast"].contains(&&*side.name);
         let built = if is_plain { self.implementation(side)? } else { None };
-        built.ok_or_else(|| Error::usage(format!("{} has no side `{side}`", info.name)))
+        built.ok_or_else(|| {
+            let usual =
+                ["naive", "fast", "naive+ERRATUM", "fast+FAULT", "exec:COMMAND", "cmd:COMMAND"];
+            let all: Vec<_> = usual.into_iter().chain(info.sides.iter().copied()).collect();
+            let heads =
+                all.iter().map(|written| (written.split(':').next().unwrap_or(written), written));
+            let closest = heads
+                .filter(|(head, _)| resembles(&side.name, head))
+                .map(|(_, written)| written)
+                .next();
+            let hint =
+                closest.map(|written| format!(" did you mean `{written}`?")).unwrap_or_default();
+            Error::usage(format!(
+                "{} has no side `{side}`;{hint} the sides are {}",
+                info.name,
+                all.join(", ")
+            ))
+        })
+    }
+
+    /// The format that `--format` names.
+    ///
+    /// # Errors
+    /// If the language has none such.
+    pub fn format(&self, name: &str) -> Result<&Format, Error> {
+        let formats = || self.info.formats.iter();
+        let unknown = || Error::unknown("format", name, formats().map(|format| format.name));
+        formats().find(|format| format.name == name).ok_or_else(unknown)
+    }
+
+    /// The format in which `cmd:` and `exec:` sides get programs, if it is not the language's own.
+    pub fn outside_format(&self) -> Option<&Format> {
+        self.info.formats.iter().find(|format| format.for_outside)
     }
 
     /// The `--set` flags that build this language again.
@@ -70,7 +104,18 @@ impl Semantics {
         self.settings.iter().flatten().map(|setting| format!("--set={setting}"))
     }
 
-    /// The text to hand to another process: the program's own, so that lines agree.
+    /// The text to hand to a user's process.
+    ///
+    /// # Errors
+    /// Says what its format cannot express.
+    pub fn outside_source(&self, program: &Program) -> Result<String, String> {
+        match self.outside_format() {
+            Some(format) => self.export(program, format.name),
+            None => Ok(self.source(program)),
+        }
+    }
+
+    /// The program's own text, so that lines agree.
     pub fn source(&self, program: &Program) -> String {
         program.source.as_deref().map_or_else(|| self.print(program), str::to_owned)
     }
@@ -126,6 +171,10 @@ impl<L: Language> Language for Erased<L> {
         self.0.print(typed(program))
     }
 
+    fn export(&self, program: &Program, format: &str) -> Result<String, String> {
+        self.0.export(typed(program), format)
+    }
+
     fn size(&self, program: &Program) -> usize {
         self.0.size(typed(program))
     }
@@ -163,6 +212,18 @@ impl<P: 'static> Implementation<Program> for Erased<Boxed<P>> {
 
     fn unsupported_features(&self) -> Vec<String> {
         self.0.unsupported_features()
+    }
+
+    fn outcomes_only(&self) -> bool {
+        self.0.outcomes_only()
+    }
+
+    fn would_say(&self, outcome: &Outcome, outputs: &[String]) -> Option<(Outcome, Vec<String>)> {
+        self.0.would_say(outcome, outputs)
+    }
+
+    fn set_timeout(&mut self, timeout: Duration) {
+        self.0.set_timeout(timeout);
     }
 }
 

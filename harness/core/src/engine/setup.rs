@@ -11,12 +11,14 @@ use std::time::Duration;
 pub struct Setup {
     /// The language.
     pub semantics: Semantics,
-    /// The left side, then the right one unless it runs alone.
+    /// The left side, then the right ones unless it runs alone.
     pub sides: Vec<Side>,
     /// The bounds of one run.
     pub limits: Limits,
     /// Whether to compare final outcomes alone. A `cmd:` side implies it.
     pub outcomes_only: bool,
+    /// What is not compared, whatever the sides expose.
+    pub ignored: Vec<String>,
     /// How to read the outcome of a `cmd:` side.
     pub reading: Reading,
     /// How long one step, or one run of a `cmd:` side, may take.
@@ -24,6 +26,8 @@ pub struct Setup {
     /// Whether built-in sides run in child processes, so that an abort or a hang is survived.
     /// The children are this executable's `serve` command.
     pub isolated: bool,
+    /// Whether a side of the language's own runs other processes. [`settled`](Self::settled) finds out.
+    pub has_processes: bool,
 }
 
 impl Setup {
@@ -37,9 +41,11 @@ impl Setup {
             sides: vec![left, right],
             limits,
             outcomes_only: false,
+            ignored: Vec::new(),
             reading: Reading::default(),
             timeout: Self::TIMEOUT,
             isolated: false,
+            has_processes: false,
         }
     }
 
@@ -49,9 +55,32 @@ impl Setup {
         Self { sides: vec![side.clone()], outcomes_only: false, ..self.clone() }
     }
 
+    /// Checks the language's own sides, and notes whether one of them runs other processes.
+    ///
+    /// # Errors
+    /// If one is unknown.
+    pub fn settled(mut self) -> Result<Self, Error> {
+        for side in self.sides.iter().filter(|side| !side.is_command()) {
+            self.has_processes |= self.semantics.built_in(side)?.outcomes_only();
+        }
+        Ok(self)
+    }
+
+    /// The sides that are compared with the left one.
+    pub fn rights(&self) -> &[Side] {
+        &self.sides[1..]
+    }
+
+    /// The same, with only that one of the right sides.
+    #[must_use]
+    pub fn pair(&self, right: usize) -> Self {
+        let sides = self.sides[..1].iter().chain(self.rights().get(right)).cloned().collect();
+        Self { sides, ..self.clone() }
+    }
+
     /// Whether any side is another process, which reads programs as text.
     pub fn is_external(&self) -> bool {
-        self.isolated || self.sides.iter().any(|side| ["exec", "cmd"].contains(&&*side.name))
+        self.isolated || self.has_processes || self.sides.iter().any(Side::is_command)
     }
 
     /// Builds one side.
@@ -63,11 +92,15 @@ impl Setup {
         Ok(match (side.name.as_str(), command) {
             ("exec", Some(command)) => Box::new(ExecSide::of_command(self, command)?),
             ("cmd", Some(command)) => Box::new(CmdSide::new(self, command)?),
-            _ if self.isolated => {
-                self.semantics.built_in(side)?;
-                Box::new(ExecSide::of_built_in(self, side)?)
-            }
-            _ => self.semantics.built_in(side)?,
+            _ => match self.semantics.built_in(side)? {
+                built if self.isolated && !built.outcomes_only() => {
+                    Box::new(ExecSide::of_built_in(self, side)?)
+                }
+                mut built => {
+                    built.set_timeout(self.timeout);
+                    built
+                }
+            },
         })
     }
 
@@ -76,12 +109,14 @@ impl Setup {
         let built = self.semantics.settings.iter().map(|_| self.semantics.info.name);
         let mut flags: Vec<_> = built.map(|name| format!("--lang={name}")).collect();
         flags.extend(self.semantics.setting_flags());
-        for (side, (flag, default)) in self.sides.iter().zip([("left", "naive"), ("right", "fast")])
-        {
-            if side.to_string() != default {
-                flags.extend([format!("--{flag}"), side.to_string()]);
+        for (at, side) in self.sides.iter().enumerate() {
+            let (flag, default) =
+                if at == 0 { ("--left", Side::naive()) } else { ("--right", Side::fast()) };
+            if *side != default || at > 0 && self.rights().len() > 1 {
+                flags.extend([flag.to_owned(), side.to_string()]);
             }
         }
+        flags.extend(self.ignored.iter().map(|part| format!("--ignore={part}")));
         flags.extend(self.outcomes_only.then(|| "--outcomes-only".to_owned()));
         flags.extend(self.isolated.then(|| "--isolate".to_owned()));
         flags.extend(self.reading.flags());

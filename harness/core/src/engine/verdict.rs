@@ -4,6 +4,9 @@ use crate::Outcome;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
+/// How a cause begins that lists what a program needs in order to fail.
+pub(crate) const NEEDS: &str = "needs ";
+
 /// The result of one case.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -72,11 +75,37 @@ pub struct Divergence {
     pub difference: String,
     /// The differing node's name on each side.
     pub nodes: [Option<String>; 2],
+    /// What tells it from others with its symptom: the site of a crash, or what a wrong answer needs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+    /// The signature that the first release gave it, where that is not its symptom.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub formerly: Option<String>,
+    /// The right side's outcome, where that is what differs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub answer: Option<Outcome>,
 }
 
 impl Divergence {
-    /// `kind/rule/field`: equal for failures that are one finding.
+    /// The symptom with its cause, as far as that is known: equal for failures that are one finding.
     pub fn signature(&self) -> String {
+        match &self.cause {
+            None => self.symptom(),
+            // A site says more than the way of dying, or than the rule that led there.
+            Some(site) if self.kind == Kind::Crash && !site.starts_with(NEEDS) => {
+                format!("crash/-/{site}")
+            }
+            Some(cause) => format!("{}: {cause}", self.symptom()),
+        }
+    }
+
+    /// Whether a side took longer than it was given.
+    pub fn is_hang(&self) -> bool {
+        self.kind == Kind::Crash && self.field == crate::outside::HANG
+    }
+
+    /// `kind/rule/field`.
+    pub fn symptom(&self) -> String {
         let rule = match &self.rules {
             // Any step can leave the state in which a move is misjudged.
             _ if self.kind == Kind::Moves => "-".to_owned(),

@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use std::path::Path;
 use twinstep_core::engine::Record;
 use twinstep_core::engine::campaign::{Sample, Summary};
-use twinstep_core::{Erratum, Info};
 
 /// A campaign: findings, rule coverage, and coverage over time.
 pub fn campaign(summary: &Summary, folder: &Path) -> String {
@@ -42,31 +41,7 @@ pub fn case(record: &Record, file: &Path) -> String {
     render(&json!({"title": file.to_string_lossy(), "entries": [{"run": run(record, file)}]}))
 }
 
-/// The errata of a spec, each with the run of its witness.
-pub fn errata(info: &Info, entries: &[(&Erratum, Option<&Record>)]) -> String {
-    let entries = entries.iter().map(|(erratum, record)| {
-        let why = words::excuse(erratum).unwrap_or_default();
-        let notes = [
-            ("Rule", erratum.rule),
-            ("As written", erratum.problem),
-            ("Why no witness", why),
-            ("Repair", erratum.repair),
-        ];
-        let notes = notes.into_iter().filter(|(_, text)| !text.is_empty());
-        // Odd pieces were between backticks.
-        let notes = notes.map(|(label, text)| (label, text.split('`').collect::<Vec<_>>()));
-        json!({
-            "title": erratum.name,
-            "summary": words::standing(erratum),
-            "notes": notes.collect::<Vec<_>>(),
-            "run": record.map(|record| run(record, &words::witness_path(info, erratum))),
-        })
-    });
-    let (title, preface) = (format!("Errata: {}", info.name), words::errata_preface(info));
-    render(&json!({"title": title, "preface": preface, "entries": entries.collect::<Vec<_>>()}))
-}
-
-fn run(record: &Record, file: &Path) -> Value {
+pub(crate) fn run(record: &Record, file: &Path) -> Value {
     let divergence = record.divergence.as_ref();
     json!({
         "headline": words::headline(record),
@@ -94,7 +69,7 @@ fn chart(title: &str, timeline: &[Sample], measure: fn(&Sample) -> usize) -> Val
     json!({"title": title, "points": points, "top": words::grouped(top as u64), "end": format!("{end:.1}")})
 }
 
-fn render(page: &Value) -> String {
+pub(crate) fn render(page: &Value) -> String {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.add_global("style", Template::from_safe_string(include_str!("page.css").into()));

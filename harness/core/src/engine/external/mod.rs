@@ -1,16 +1,16 @@
 //! Sides that are other processes.
 
-mod child;
 mod cmd;
 mod exec;
 mod protocol;
+mod reading;
 mod serve;
 
-pub use child::kill_children;
-pub use cmd::{CmdSide, Reading};
+pub use crate::outside::child::kill_children;
+pub use cmd::CmdSide;
 pub use exec::ExecSide;
+pub(crate) use exec::{CLOSED, MALFORMED};
 pub use protocol::read_reply;
+pub(crate) use reading::SOME_ERROR;
+pub use reading::{Pattern, Reading};
 pub use serve::serve;
-
-/// How a side that exceeds the timeout is said to have crashed.
-pub const HANG: &str = "hang";

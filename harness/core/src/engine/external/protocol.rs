@@ -42,6 +42,10 @@ pub(super) struct Greeting {
     pub hidden: Vec<String>,
     #[serde(default)]
     pub unsupported: Vec<String>,
+    #[serde(default)]
+    pub outcomes_only: bool,
+    #[serde(default)]
+    pub own_syntax: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -61,6 +65,8 @@ struct WireReply {
     depth: u32,
     premises: u64,
     output: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    outputs: Vec<String>,
     moves: Option<Vec<WireMove>>,
     state: WireState,
     outcome: Option<Outcome>,
@@ -89,6 +95,8 @@ struct WireNode {
 /// A child's answer to `start` or `step`.
 pub struct Reply {
     pub(super) step: Step,
+    /// Of a whole run.
+    pub(super) outputs: Vec<String>,
     pub(super) moves: Vec<Move>,
     /// Not normalized.
     pub(super) state: Snapshot,
@@ -151,7 +159,7 @@ pub fn read_reply(line: &[u8], info: &Info) -> Result<Reply, String> {
         output: wire.output,
         ..Step::new(intern(short(&wire.rule)?), wire.line)
     };
-    Ok(Reply { step, moves, state: read_state(&wire.state)?, ending })
+    Ok(Reply { step, outputs: wire.outputs, moves, state: read_state(&wire.state)?, ending })
 }
 
 fn short(name: &str) -> Result<&str, String> {
@@ -251,6 +259,7 @@ pub(super) fn write_reply(mut reply: Reply, info: &Info) -> String {
         depth: reply.step.depth,
         premises: reply.step.premises,
         output: reply.step.output,
+        outputs: reply.outputs,
         moves: Some(reply.moves.iter().map(|m| WireMove::of(*m, info)).collect()),
         state: WireState { root: nodes.next().unwrap_or_default(), nodes: nodes.collect() },
         ..WireReply::default()
@@ -290,8 +299,12 @@ fn write_node(node: Node<'_>) -> WireNode {
 
 impl Reply {
     pub(super) fn crash(message: String) -> Self {
-        let ending = Some(Ending::Crash(message));
-        Self { step: Step::new("", 0), moves: Vec::new(), state: Snapshot::new(), ending }
+        Self::of_run(Ending::Crash(message), Vec::new())
+    }
+
+    pub(super) fn of_run(ending: Ending, outputs: Vec<String>) -> Self {
+        let (step, state) = (Step::new("", 0), Snapshot::new());
+        Self { step, outputs, moves: Vec::new(), state, ending: Some(ending) }
     }
 
     /// The state, normalized.

@@ -1,17 +1,18 @@
 //! The child's end of the protocol, for a built-in side.
 
 use super::protocol::{Greeting, Reply, Request, VERSION, write_reply};
-use crate::engine::{Semantics, guarded};
+use crate::engine::{Case, Directives, Semantics, guarded, interpret};
 use crate::{Error, Machine, Side, Snapshot, Step, Urgency};
 use std::io::{BufRead, Write};
 
-/// Answers requests until the input ends.
+/// Answers requests until the input ends. With `outcomes_only`, it runs each program to its end.
 ///
 /// # Errors
 /// If the side is unknown, a request is malformed or out of turn, or the output fails.
 pub fn serve(
     semantics: &Semantics,
     side: &Side,
+    outcomes_only: bool,
     input: impl BufRead,
     mut output: impl Write,
 ) -> Result<(), Error> {
@@ -31,10 +32,25 @@ pub fn serve(
             Request::Hello { .. } => {
                 let (hidden, unsupported) =
                     (implementation.hidden(), implementation.unsupported_features());
-                say(serde_json::json!(Greeting { protocol: VERSION, hidden, unsupported })
-                    .to_string())?;
+                say(serde_json::json!(Greeting {
+                    protocol: VERSION,
+                    hidden,
+                    unsupported,
+                    outcomes_only,
+                    own_syntax: true
+                })
+                .to_string())?;
             }
             Request::Step { .. } => return Err(bad(&"`step` with no program running")),
+            Request::Start { program, limits } if outcomes_only => {
+                let program = semantics.parse(&program).map_err(|rejection| bad(&rejection))?;
+                let case = Case { text: String::new(), program, directives: Directives::default() };
+                let mut outputs = Vec::new();
+                let (ending, _) = interpret(&mut *implementation, &case, limits, |_, step| {
+                    outputs.extend(step.output.clone());
+                });
+                say(write_reply(Reply::of_run(ending, outputs), info))?;
+            }
             Request::Start { program, limits } => {
                 let program = semantics.parse(&program).map_err(|rejection| bad(&rejection))?;
                 let run = guarded(|| {
@@ -71,5 +87,5 @@ fn describe(machine: &dyn Machine, step: Step) -> Reply {
     machine.moves(&mut moves);
     machine.snapshot(&mut state);
     let has_ended = moves.iter().all(|enabled| enabled.urgency == Urgency::Optional);
-    Reply { step, moves, state, ending: has_ended.then(|| machine.ending()) }
+    Reply { step, outputs: Vec::new(), moves, state, ending: has_ended.then(|| machine.ending()) }
 }

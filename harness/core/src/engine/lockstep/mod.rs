@@ -1,16 +1,27 @@
 //! Runs two sides together and compares them after every step.
 
+mod legality;
 mod outcomes;
+mod panel;
+mod progress;
 mod session;
 
+pub(crate) use outcomes::alike;
+pub use panel::Panel;
+pub use progress::Progress;
 pub use session::Session;
 
 use super::guard::guarded;
-use super::{Divergence, Kind, Program, Schedule, Scheduler, Setup, Verdict};
+use super::{Divergence, Program, Replay, Scheduler, Setup, Verdict};
 use crate::snapshot::Mask;
-use crate::{Boxed, Ending, Error, Features, Invariants, Move, Snapshot, Step, Violation};
+use crate::{Boxed, Error, Features, Invariants, Side};
+use outcomes::Apart;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+/// How many times `--timeout` a side gets before its hang is believed.
+pub(crate) const HANG_FACTOR: u32 = 2;
 
 /// Sees each state of a run, after it has been compared.
 pub trait Watcher {
@@ -22,36 +33,11 @@ impl Watcher for () {
     fn watch(&mut self, _: &Progress) {}
 }
 
-/// Where a run stands. It outlives a panic in either side.
-#[derive(Default)]
-pub struct Progress {
-    /// The steps taken.
-    pub steps: u64,
-    /// The moves taken.
-    pub schedule: Schedule,
-    /// The last move.
-    pub chosen: Option<Move>,
-    /// Each side's last step.
-    pub last: [Option<Step>; 2],
-    /// Each side's state, normalized.
-    pub states: [Snapshot; 2],
-    /// The moves that each side offers, sorted.
-    pub moves: [Vec<Move>; 2],
-    /// The invariants broken so far, each with the first step that broke it.
-    pub broken: Vec<(u64, Violation)>,
-    /// The language's summary of the state.
-    pub shape: Option<u64>,
-    /// Whose code is running: a side, or else the invariants.
-    running: Option<usize>,
-    /// The whole state of the exposed side, when the compared ones are masked.
-    unmasked: Snapshot,
-}
-
 /// A pair of sides, or one alone, ready to run cases on this thread.
 pub struct Lockstep {
     /// What it was built from.
     pub setup: Setup,
-    /// What the sides have declared that they do not expose.
+    /// What is not compared.
     pub hidden: Vec<String>,
     /// The last run.
     pub progress: Progress,
@@ -64,50 +50,79 @@ pub struct Lockstep {
     mask: Mask,
     /// A side that exposes its whole state, on which the invariants are checked.
     exposed: Option<usize>,
-    /// For outcomes only: each side by itself.
-    apart: Vec<Lockstep>,
+    /// Set if only results are compared.
+    apart: Option<Apart>,
     runs: u64,
 }
 
 impl Lockstep {
-    /// Builds the sides.
+    /// Builds the left side and the first right one.
     ///
     /// # Errors
     /// If one is unknown or does not start.
     pub fn new(setup: &Setup) -> Result<Self, Error> {
-        let is_cmd = |side: &crate::Side| side.name == "cmd";
-        let is_apart =
-            setup.sides.len() == 2 && (setup.outcomes_only || setup.sides.iter().any(is_cmd));
-        let pulse = Arc::<AtomicU64>::default();
-        let (mut implementations, mut apart) = (Vec::new(), Vec::new());
-        for side in &setup.sides {
-            if is_apart {
-                let alone = Self::new(&setup.alone(side))?;
-                apart.push(Self { invariants: None, pulse: pulse.clone(), ..alone });
-            } else {
-                implementations.push(setup.build(side)?);
-            }
+        let setup = setup.pair(0);
+        let is_one =
+            setup.semantics.info.has_one_machine && setup.sides == [Side::naive(), Side::fast()];
+        let built = setup
+            .sides
+            .iter()
+            .take(if is_one { 1 } else { 2 })
+            .map(|side| setup.build(side))
+            .collect::<Result<Vec<_>, _>>()?;
+        if built.len() < 2
+            || !(setup.outcomes_only || built.iter().any(|side| side.outcomes_only()))
+        {
+            let exposed = built.iter().position(|side| !Mask::new(&side.hidden()).hides_state());
+            let invariants =
+                exposed.and_then(|side| setup.semantics.invariants(&setup.sides[side]));
+            let hidden =
+                built.iter().flat_map(|side| side.hidden()).chain(setup.ignored.clone()).collect();
+            return Ok(Self { invariants, exposed, ..Self::bare(setup, built, hidden) });
         }
-        let mut hidden: Vec<_> = implementations.iter().flat_map(|side| side.hidden()).collect();
-        if is_apart {
-            hidden = ["state", "moves", "rule", "line", "output"].map(str::to_owned).into();
-        }
+        let (apart, hidden) = Apart::new(&setup, built);
+        let mut lockstep = Self { apart: Some(apart), ..Self::bare(setup, Vec::new(), hidden) };
+        lockstep.share_pulse(&Arc::default());
+        Ok(lockstep)
+    }
+
+    /// One side, with no invariants.
+    fn unchecked(setup: Setup, side: Boxed<Program>) -> Self {
+        let hidden = side.hidden();
+        Self::bare(setup, vec![side], hidden)
+    }
+
+    fn bare(setup: Setup, implementations: Vec<Boxed<Program>>, mut hidden: Vec<String>) -> Self {
         hidden.sort();
         hidden.dedup();
-        let exposed = implementations.iter().position(|i| !Mask::new(&i.hidden()).hides_state());
-        Ok(Self {
-            invariants: exposed.and_then(|side| setup.semantics.invariants(&setup.sides[side])),
+        Self {
             mask: Mask::new(&hidden),
-            setup: setup.clone(),
             progress: Progress::default(),
             tolerant: false,
+            pulse: Arc::default(),
+            invariants: None,
+            exposed: None,
+            apart: None,
             runs: 0,
-            pulse,
+            setup,
             hidden,
             implementations,
-            exposed,
-            apart,
-        })
+        }
+    }
+
+    fn parts(&mut self) -> impl Iterator<Item = &mut Self> {
+        self.apart.iter_mut().flat_map(|apart| &mut apart.alone)
+    }
+
+    fn share_pulse(&mut self, pulse: &Arc<AtomicU64>) {
+        self.pulse = pulse.clone();
+        self.parts().for_each(|alone| alone.share_pulse(pulse));
+    }
+
+    /// Sets how long a side that is another process may take, in place of the setup's timeout.
+    pub(crate) fn set_timeout(&mut self, timeout: Duration) {
+        self.implementations.iter_mut().for_each(|side| side.set_timeout(timeout));
+        self.parts().for_each(|alone| alone.set_timeout(timeout));
     }
 
     /// `features`, less those that a side cannot run.
@@ -121,23 +136,42 @@ impl Lockstep {
             let found = found.ok_or_else(|| Error::unknown("feature", &name, known()))?;
             features = features.set(found, false);
         }
-        self.apart.iter().try_fold(features, |features, alone| alone.supported(features))
+        let mut parts = self.apart.iter().flat_map(|apart| &apart.alone);
+        parts.try_fold(features, |features, alone| alone.supported(features))
     }
 
-    /// Whether the sides run one after the other, and only their outcomes are compared.
+    /// Whether the sides run one after the other, and only their results are compared.
     pub fn is_apart(&self) -> bool {
-        !self.apart.is_empty()
+        self.apart.is_some()
     }
 
-    /// Runs a program to its verdict.
+    /// Runs a program to its verdict. A side that seems to hang gets a second, longer chance.
     pub fn run(
         &mut self,
         program: &Program,
         scheduler: &mut dyn Scheduler,
         watcher: &mut dyn Watcher,
     ) -> Verdict {
+        let verdict = self.run_once(program, scheduler, watcher);
+        if !verdict.divergence().is_some_and(Divergence::is_hang) {
+            return verdict;
+        }
+        let schedule = self.progress.schedule.clone();
+        self.set_timeout(self.setup.timeout * HANG_FACTOR);
+        let verdict = self.run_once(program, &mut Replay::new(&schedule), watcher);
+        self.set_timeout(self.setup.timeout);
+        verdict
+    }
+
+    pub(crate) fn run_once(
+        &mut self,
+        program: &Program,
+        scheduler: &mut dyn Scheduler,
+        watcher: &mut dyn Watcher,
+    ) -> Verdict {
         if self.is_apart() {
-            return self.compare_outcomes(program, scheduler, watcher);
+            let led = self.lead(program, scheduler, watcher);
+            return self.follow(program, led);
         }
         let result = self.drive(program, |session| {
             loop {
@@ -159,45 +193,19 @@ impl Lockstep {
         program: &Program,
         driver: impl FnOnce(&mut Session<'_>) -> T,
     ) -> Result<T, Box<Divergence>> {
-        self.runs += 1;
-        self.pulse.store(self.runs << 32, Ordering::Relaxed);
-        let result = guarded(|| driver(&mut Session::start(self, program)));
-        self.pulse.store(0, Ordering::Relaxed);
+        self.wake();
+        let result = guarded(|| driver(&mut Session::start(self, program, None)));
+        self.rest();
         result.map_err(|message| self.progress.crash(self.progress.running, &message))
     }
-}
 
-impl Progress {
-    fn divergence(&self, kind: Kind, field: &str, difference: String) -> Box<Divergence> {
-        let rule = |step: &Option<Step>| step.as_ref().map_or("", |step| step.rule).to_owned();
-        Box::new(Divergence {
-            kind,
-            step: self.steps,
-            rules: self.last.each_ref().map(rule),
-            line: self.last.iter().flatten().next().map_or(0, |step| step.line),
-            field: field.to_owned(),
-            difference,
-            nodes: [None, None],
-        })
+    fn wake(&mut self) {
+        self.runs += 1;
+        self.pulse.store(self.runs << 32, Ordering::Relaxed);
     }
 
-    /// The first line of `message` says how it crashed, and goes into the signature.
-    fn crash(&self, side: Option<usize>, message: &str) -> Box<Divergence> {
-        let who =
-            side.map_or("the invariant checker", |at| ["the left side", "the right side"][at]);
-        let way = message.lines().next().unwrap_or_default();
-        let mut crash = self.divergence(Kind::Crash, way, format!("{who} crashed: {message}"));
-        crash.difference.truncate(crash.difference.trim_end().len());
-        crash
-    }
-
-    /// The verdict that an ending forces whatever the other side does.
-    fn interruption(&self, side: usize, ending: &Ending) -> Option<Verdict> {
-        match ending {
-            Ending::Done(_) => None,
-            Ending::Limit(limit) => Some(Verdict::Inconclusive(limit.clone())),
-            Ending::Crash(message) => Some(Verdict::Diverge(self.crash(Some(side), message))),
-        }
+    fn rest(&self) {
+        self.pulse.store(0, Ordering::Relaxed);
     }
 }
 

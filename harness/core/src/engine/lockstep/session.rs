@@ -21,22 +21,24 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn start(lockstep: &'a mut Lockstep, program: &'a Program) -> Self {
+    /// `stand_in` takes the place of the left side's machine.
+    pub(super) fn start(
+        lockstep: &'a mut Lockstep,
+        program: &'a Program,
+        stand_in: Option<Box<dyn Machine + 'a>>,
+    ) -> Self {
         let Lockstep { implementations, invariants, progress, setup, mask, .. } = lockstep;
-        (progress.steps, progress.chosen, progress.last) = (0, None, [None, None]);
-        progress.schedule.runs.clear();
-        progress.broken.clear();
-        progress.states.iter_mut().for_each(crate::Snapshot::clear);
-        progress.running = None;
+        progress.reset();
         if let Some(invariants) = invariants {
             invariants.start(program);
         }
-        let started = implementations.iter_mut().enumerate().map(|(side, implementation)| {
+        let own = implementations.iter_mut().enumerate().skip(stand_in.iter().len());
+        let started = own.map(|(side, implementation)| {
             progress.running = Some(side);
             implementation.start(program, setup.limits)
         });
         let mut session = Self {
-            machines: started.collect(),
+            machines: stand_in.into_iter().chain(started).collect(),
             invariants: invariants.as_deref_mut(),
             pulse: &lockstep.pulse,
             exposed: lockstep.exposed,
@@ -46,7 +48,7 @@ impl<'a> Session<'a> {
             setup,
             mask,
         };
-        session.next = session.compare();
+        session.settle();
         session
     }
 
@@ -88,11 +90,31 @@ impl<'a> Session<'a> {
             progress.running = Some(side);
             progress.last[side] = Some(machine.step(chosen));
         }
+        progress.outputs.extend(progress.last[0].iter().filter_map(|step| step.output.clone()));
+        progress.running = Some(0);
+        progress.uses.clear();
+        self.machines[0].uses(&mut progress.uses);
+        self.settle();
+    }
+
+    fn settle(&mut self) {
         self.next = self.compare();
+        if self.next.is_err() {
+            self.hear();
+        }
+    }
+
+    fn hear(&mut self) {
+        for (said, machine) in self.progress.transcripts.iter_mut().zip(&self.machines) {
+            *said = said.take().or_else(|| machine.transcript());
+        }
     }
 
     fn compare(&mut self) -> Result<Move, Verdict> {
         let endings = self.observe();
+        if endings.iter().any(Option::is_some) {
+            self.hear();
+        }
         // A side that stopped halfway through a step has no state worth comparing.
         let ended = endings.iter().enumerate().filter_map(|(side, e)| Some((side, e.as_ref()?)));
         let mut interruptions: Vec<_> = ended
@@ -138,6 +160,8 @@ impl<'a> Session<'a> {
             if moves.iter().all(|enabled| enabled.urgency == Urgency::Optional) {
                 endings[side] = Some(machine.ending());
             }
+            progress.has_choices |= moves.len() > 1;
+            progress.has_rivals |= moves.first().map(|m| m.actor) != moves.last().map(|m| m.actor);
             state.clear();
             machine.snapshot(state);
             if self.mask.hides_state() {
@@ -190,6 +214,10 @@ impl<'a> Session<'a> {
         let [Some(Ending::Done(left)), Some(Ending::Done(right))] = endings else { return Ok(()) };
         let seen = |outcome: &Outcome| Outcome {
             line: outcome.line.filter(|_| !self.mask.line),
+            error: outcome
+                .error
+                .clone()
+                .map(|kind| if self.mask.error { String::new() } else { kind }),
             ..outcome.clone()
         };
         if seen(left) == seen(right) { Ok(()) } else { Err(self.progress.outcomes(left, right)) }

@@ -1,8 +1,8 @@
 //! What "the same failure" means while shrinking.
 
 use super::{Oracle, shrink};
-use crate::engine::external::HANG;
-use crate::engine::{Case, Divergence, Lockstep, Program, Schedule, Scheduler};
+use crate::engine::{Case, Divergence, Kind, Lockstep, Program, Schedule, Scheduler};
+use crate::outside::HANG;
 
 /// The budget is in steps and runs rather than in time, so that results repeat.
 const MAX_STEPS: u64 = 200_000;
@@ -43,7 +43,10 @@ impl Oracle for SameFailure<'_> {
         self.runs += 1;
         let found = verdict.divergence()?;
         self.hangs += u32::from(found.field == HANG);
-        let is_same = found.signature() == self.original.signature();
+        // An invariant is about a state, and a smaller program may start in that state.
+        let same_invariant = [found, self.original].map(|each| (each.kind, &each.field))
+            == [(Kind::Invariant, &found.field); 2];
+        let is_same = same_invariant || found.signature() == self.original.signature();
         is_same.then(|| self.lockstep.progress.schedule.clone())
     }
 

@@ -1,18 +1,17 @@
 //! A child process whose output is bounded and that leaves nothing behind.
 
+use super::stderr::Stderr;
+use super::{Transcript, clock};
 use crate::Error;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 /// The longest line that a child may write.
-pub(super) const MAX_LINE_BYTES: usize = 16 << 20;
-
-/// How much of the end of standard error is kept.
-const STDERR_BYTES: usize = 4_000;
+pub(crate) const MAX_LINE_BYTES: usize = 16 << 20;
 
 /// How long a child that has closed its output gets to exit, and its last words to arrive.
 const GRACE: Duration = Duration::from_millis(500);
@@ -28,6 +27,10 @@ pub fn kill_children() {
     lock(&LIVE).drain(..).for_each(kill_group);
 }
 
+pub(super) fn live_groups() -> Vec<u32> {
+    lock(&LIVE).clone()
+}
+
 #[cfg(unix)]
 fn kill_group(leader: u32) {
     use rustix::process::{Pid, Signal, kill_process_group};
@@ -40,25 +43,24 @@ fn kill_group(leader: u32) {
 fn kill_group(_: u32) {}
 
 /// Splits a command as a shell would, but with no expansion.
-pub(super) fn split(command: &str) -> Result<Vec<String>, Error> {
+pub(crate) fn split(command: &str) -> Result<Vec<String>, Error> {
     let words = shlex::split(command).filter(|words| !words.is_empty());
     words.ok_or_else(|| Error::usage(format!("`{command}` is empty or has an unclosed quote")))
 }
 
 /// Why no line came.
-pub(super) enum Silence {
+pub(crate) enum Silence {
     Closed,
     TimedOut,
     Flood,
 }
 
-pub(super) struct Child {
+pub(crate) struct Child {
     process: std::process::Child,
     /// Written on a thread of its own, so that a child that does not read cannot block us.
     input: Option<Sender<String>>,
     lines: Receiver<Vec<u8>>,
-    stderr: Arc<Mutex<Vec<u8>>>,
-    stderr_reader: JoinHandle<()>,
+    stderr: Stderr,
 }
 
 impl Child {
@@ -82,9 +84,12 @@ impl Child {
         thread::spawn(move || {
             requests.iter().try_for_each(|line| stdin.write_all(line.as_bytes()))
         });
-        let stderr = Arc::default();
-        let stderr_reader = keep_tail(errors, Arc::clone(&stderr));
-        Ok(Self { process, input: Some(input), lines: lines_of(stdout), stderr, stderr_reader })
+        Ok(Self {
+            process,
+            input: Some(input),
+            lines: lines_of(stdout),
+            stderr: Stderr::gather(errors)?,
+        })
     }
 
     pub fn send(&self, line: String) {
@@ -97,7 +102,7 @@ impl Child {
     }
 
     pub fn forget_stderr(&self) {
-        lock(&self.stderr).clear();
+        self.stderr.forget();
     }
 
     pub fn line(&self, timeout: Duration) -> Result<Vec<u8>, Silence> {
@@ -114,29 +119,34 @@ impl Child {
         poll(patience, || self.process.try_wait().ok().flatten())
     }
 
-    /// How a child that has closed its output ended.
-    pub fn fate(&mut self) -> String {
-        self.exit(GRACE).map_or("closed its output".to_owned(), describe)
+    /// Gives a child that has closed its output the time to exit.
+    pub fn await_exit(&mut self) {
+        self.exit(GRACE);
     }
 
-    /// Kills the child and what it started, and returns the end of its standard error.
-    pub fn finish(&mut self) -> String {
-        let id = self.process.id();
+    /// What it has written to standard error since that was last forgotten.
+    pub fn stderr(&self) -> String {
+        self.stderr.text()
+    }
+
+    /// Kills the child and what it started. The result says how it ended if it did so by itself.
+    pub fn finish(&mut self) -> Transcript {
+        let (id, status) = (self.process.id(), self.exit(Duration::ZERO));
         if lock(&LIVE).extract_if(.., |live| *live == id).count() > 0 {
+            if status.is_none() {
+                clock::note_followers(id);
+            }
             kill_group(id);
         }
         let _ = self.process.kill();
         let _ = self.process.wait();
-        poll(GRACE, || self.stderr_reader.is_finished().then_some(()));
-        String::from_utf8_lossy(&lock(&self.stderr)).trim().to_owned()
-    }
-
-    /// Ends the child and words its failure: the way, the detail, then its standard error.
-    pub fn failure(&mut self, way: &str, detail: &str) -> String {
-        let stderr = self.finish();
-        let stderr = if stderr.is_empty() { stderr } else { format!("standard error:\n{stderr}") };
-        let parts: Vec<_> = [way, detail, &stderr].into_iter().filter(|p| !p.is_empty()).collect();
-        parts.join("\n")
+        poll(GRACE, || self.stderr.has_ended().then_some(()));
+        Transcript {
+            exit_code: status.and_then(|status| status.code()),
+            signal: status.and_then(signal_of),
+            stderr: self.stderr(),
+            ..Transcript::default()
+        }
     }
 }
 
@@ -146,12 +156,14 @@ impl Drop for Child {
     }
 }
 
-pub(super) fn describe(status: ExitStatus) -> String {
-    #[cfg(unix)]
-    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        return format!("killed by signal {signal}");
-    }
-    format!("exit code {}", status.code().unwrap_or(-1))
+#[cfg(unix)]
+fn signal_of(status: ExitStatus) -> Option<i32> {
+    std::os::unix::process::ExitStatusExt::signal(&status)
+}
+
+#[cfg(not(unix))]
+fn signal_of(_: ExitStatus) -> Option<i32> {
+    None
 }
 
 fn poll<T>(patience: Duration, mut ready: impl FnMut() -> Option<T>) -> Option<T> {
@@ -179,16 +191,4 @@ fn lines_of(pipe: impl Read + Send + 'static) -> Receiver<Vec<u8>> {
         }
     });
     lines
-}
-
-fn keep_tail(mut pipe: impl Read + Send + 'static, tail: Arc<Mutex<Vec<u8>>>) -> JoinHandle<()> {
-    thread::spawn(move || {
-        let mut buffer = [0; 8192];
-        while let Ok(count @ 1..) = pipe.read(&mut buffer) {
-            let mut tail = lock(&tail);
-            tail.extend(&buffer[..count]);
-            let excess = tail.len().saturating_sub(STDERR_BYTES);
-            tail.drain(..excess);
-        }
-    })
 }
