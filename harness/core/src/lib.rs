@@ -15,6 +15,8 @@ pub mod fuzzing;
 mod hash;
 mod info;
 mod language;
+#[doc(hidden)]
+pub mod lex;
 mod machine;
 pub mod outside;
 mod side;

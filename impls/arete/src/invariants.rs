@@ -7,8 +7,8 @@ use num_traits::{One, Signed};
 use twinstep_core::snapshot::Value;
 use twinstep_core::{Invariants, Observation, Violation};
 
+use crate::check::Program;
 use crate::observe::key;
-use crate::statics::Program;
 
 pub const NOT_NEGATIVE: &str = "not_negative";
 pub const WRITER_ALONE: &str = "writer_alone";

@@ -5,7 +5,7 @@ use twinstep_core::{
     Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side,
 };
 
-use crate::statics::Program;
+use crate::check::Program;
 use crate::{errata, fast, faults, generate, invariants, naive, observe, syntax};
 
 /// `arete`: Jeremy Siek's language of dynamically tracked fractional permissions.

@@ -8,6 +8,7 @@
 //! assert_eq!(outcome, Ok(Outcome::error("no-write-permission", 1)));
 //! ```
 
+mod check;
 mod errata;
 mod fast;
 mod faults;
@@ -17,7 +18,6 @@ mod language;
 mod naive;
 mod names;
 mod observe;
-mod statics;
 mod syntax;
 
 pub use language::Arete;

@@ -6,8 +6,8 @@ use crate::faults::Bug;
 use crate::invariants::Checker;
 use crate::naive::Naive;
 use crate::rule_file::RuleSide;
-use crate::syntax::{self, Tree, typing};
-use crate::{generate, observe};
+use crate::syntax::{self, Tree};
+use crate::{check, generate, observe};
 use arbitrary::Unstructured;
 use twinstep_core::{
     Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side,
@@ -38,7 +38,7 @@ impl Language for LambdaRef {
     }
 
     fn check(&self, program: &Tree) -> Result<(), Rejection> {
-        typing::type_of(&mut Vec::new(), program).map(drop)
+        check::type_of(&mut Vec::new(), program).map(drop)
     }
 
     fn print(&self, program: &Tree) -> String {

@@ -1,6 +1,7 @@
 //! The simply typed λ-calculus with unit, sequencing, booleans, naturals and references, after
 //! chapter 13 of Pierce's *Types and Programming Languages*, as a Twinstep language.
 
+mod check;
 mod errata;
 mod fast;
 mod faults;

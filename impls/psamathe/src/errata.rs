@@ -1,7 +1,7 @@
 //! Where the draft is wrong. Switching a typing erratum on changes which programs count as well
 //! typed, and so which of them the invariants hold to account.
 
-use crate::invariants::{CONSERVED, PROGRESS, QUANTITY, UNIQUE};
+use crate::observe::invariant::{CONSERVED, PROGRESS, QUANTITY, UNIQUE};
 use twinstep_core::Symptom::{Breaks, Differs, Leaks, Loops, Sticks};
 use twinstep_core::{Erratum, Standing};
 
@@ -232,20 +232,4 @@ pub fn table() -> Vec<Erratum> {
         ),
     ];
     AsWritten::table().into_iter().chain(without_switch).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::AsWritten;
-    use crate::{check, syntax};
-    use twinstep_core::{Switch, Switches};
-
-    #[test]
-    fn each_witness_is_well_typed_under_its_rule_as_written() {
-        for erratum in AsWritten::ALL {
-            let witness = syntax::parse(erratum.info().witness().unwrap().1).unwrap();
-            let verdict = check::program(&witness, Switches::NONE.with(*erratum));
-            assert_eq!(verdict, Ok(()), "{erratum:?}");
-        }
-    }
 }

@@ -2,18 +2,13 @@
 
 use crate::check::{self, Shape, Slot, Typing, Variable};
 use crate::errata::AsWritten;
+use crate::observe::invariant::{CONSERVED, PROGRESS, QUANTITY, RESTORED, UNIQUE};
 use crate::observe::{name, rule};
 use crate::syntax::{Base, Modifiers, Program, Quantity};
 use twinstep_core::snapshot::{Node, Value};
 use twinstep_core::{
     Ending, Invariants, Observation, Outcome, Snapshot, Switches, Symbol, Violation,
 };
-
-pub const CONSERVED: &str = "conserved";
-pub const UNIQUE: &str = "unique";
-pub const QUANTITY: &str = "quantity";
-pub const PROGRESS: &str = "progress";
-const RESTORED: &str = "restored";
 
 /// How much there is of one asset type.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -1,7 +1,15 @@
-//! The terms in which both machines are observed: rule names, statuses and snapshot nodes.
+//! The terms in which both machines are observed: rules, invariants, statuses and snapshot nodes.
 
 use crate::syntax::{MAX_TYPE_DEPTH, MAX_TYPE_PARTS};
 use twinstep_core::{Ending, Limits, NodeId, Outcome, Snapshot, Symbol};
+
+pub mod invariant {
+    pub const CONSERVED: &str = "conserved";
+    pub const UNIQUE: &str = "unique";
+    pub const QUANTITY: &str = "quantity";
+    pub const PROGRESS: &str = "progress";
+    pub const RESTORED: &str = "restored";
+}
 
 pub mod rule {
     macro_rules! rules {

@@ -5,9 +5,10 @@ use twinstep_core::{
     Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side,
 };
 
+use crate::check::check;
 use crate::fast::Fast;
 use crate::observe::{MoveKind, rule};
-use crate::syntax::{self, Program, Revision, SyntaxError};
+use crate::syntax::{self, Program, Revision};
 use crate::{bridge, errata, faults, generate, invariants, naive};
 
 /// `verona`: the draft semantics of 2025-04-08, with cowns and behaviours.
@@ -49,12 +50,10 @@ fn declared_revision(text: &str) -> Revision {
 
 /// Reads a program of `revision`. One written for the other passes if it is legal in both.
 fn parse(text: &str, revision: Revision) -> Result<Program, Rejection> {
-    let rejection = |SyntaxError { position, message }| {
-        Rejection::new("syntax", position.line, position.column, message)
-    };
-    let mut program = syntax::parse(text).map_err(rejection)?;
+    let mut program = syntax::parse(text)?;
+    check(&program, program.revision)?;
     if program.revision != revision {
-        syntax::check(&program, revision).map_err(rejection)?;
+        check(&program, revision)?;
         program.revision = revision;
     }
     Ok(program)

@@ -1,6 +1,7 @@
 //! Project Verona's region semantics for Twinstep, in its revisions of 2025-04-08 and 2025-03-31.
 
 mod bridge;
+mod check;
 mod errata;
 mod fast;
 mod faults;

@@ -5,10 +5,10 @@ use twinstep_core::Symbol;
 use super::code::{CALLER, Code, Formal, Function, Instruction, Op, Place};
 use super::number;
 use super::value::Value;
+use crate::check::Program;
 use crate::faults::{Bug, Bugs};
 use crate::names::Names;
 use crate::observe::rule;
-use crate::statics::Program;
 use crate::syntax::{Kind, Node, Parameter, Position, Primitive};
 
 /// What a context asks of an expression.

@@ -3,12 +3,12 @@
 mod calls;
 mod code;
 mod compile;
+mod describe;
 mod execute;
 mod heap;
 mod number;
 mod primitives;
 mod share;
-mod snapshot;
 mod threads;
 mod value;
 
@@ -16,9 +16,9 @@ use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step, Urgency,
 };
 
+use crate::check::Program;
 use crate::faults::Bugs;
 use crate::observe::rule;
-use crate::statics::Program;
 use code::Code;
 use heap::Heap;
 use threads::{Thread, Threads};
@@ -42,7 +42,7 @@ struct Vm<'c> {
     thread: Thread,
     threads: Threads,
     ending: Option<Ending>,
-    scratch: snapshot::Scratch,
+    scratch: describe::Scratch,
 }
 
 /// Whether an instruction ran, or its thread must wait and try again.
@@ -60,7 +60,7 @@ impl Implementation<Program> for Fast {
             thread: Thread::main(),
             threads: Threads::new(),
             ending: None,
-            scratch: snapshot::Scratch::default(),
+            scratch: describe::Scratch::default(),
         })
     }
 }
@@ -96,7 +96,7 @@ impl Machine for Vm<'_> {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        snapshot::write(self, snapshot);
+        describe::write(self, snapshot);
     }
 
     fn ending(&self) -> Ending {

@@ -10,7 +10,7 @@ mod statements;
 use arbitrary::Unstructured;
 use twinstep_core::{Feature, Features};
 
-use crate::statics::Program;
+use crate::check::Program;
 use crate::syntax::Mode;
 pub use shrink::shrink;
 use sort::Sort;

@@ -2,7 +2,7 @@
 
 use twinstep_core::{Candidates, Symbol};
 
-use crate::statics::Program;
+use crate::check::Program;
 use crate::syntax::{Kind, Mode, Node, Primitive};
 
 struct Shrinker<'a, 'c> {

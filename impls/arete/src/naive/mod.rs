@@ -1,13 +1,13 @@
 //! The specification's machine: threads, frames, node runners and copied environments.
 
 mod definitions;
+mod describe;
 mod environment;
 mod expressions;
 mod fraction;
 mod memory;
 mod primitives;
 mod schedule;
-mod snapshot;
 mod statements;
 mod value;
 
@@ -18,8 +18,8 @@ use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Urgency,
 };
 
+use crate::check::Program;
 use crate::errata::AsWritten;
-use crate::statics::Program;
 use crate::syntax::{Kind, Node, Parameter, Position};
 use environment::Environment;
 use memory::Memory;
@@ -187,7 +187,7 @@ impl Machine for State<'_> {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        snapshot::describe(self, snapshot);
+        describe::describe(self, snapshot);
     }
 
     fn ending(&self) -> Ending {

@@ -1,8 +1,8 @@
 //! Arete's tests, in one binary.
 
 mod campaigns;
+mod check;
 mod limits;
-mod statics;
 mod suite;
 mod syntax;
 

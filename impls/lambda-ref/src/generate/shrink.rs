@@ -1,7 +1,7 @@
 //! Simpler programs. Those of a well-typed program are well typed.
 
+use crate::check::{Context, type_of};
 use crate::deep;
-use crate::syntax::typing::{Context, type_of};
 use crate::syntax::{Form, Tree, Type};
 use twinstep_core::{Candidates, Symbol};
 

@@ -4,9 +4,9 @@
 mod types;
 mod typing;
 
+use crate::check::{type_of, types_as_written};
 use crate::observe::{key, kind};
 use crate::syntax::Tree;
-use crate::syntax::typing::{type_of, types_as_written};
 use twinstep_core::snapshot::{Node, Value};
 use twinstep_core::{Ending, Invariants, Observation, Snapshot, Violation};
 use types::{Id, Shape};

@@ -1,6 +1,7 @@
 //! Text to tokens.
 
 use twinstep_core::Rejection;
+use twinstep_core::lex::{Blanks, Cursor, Position};
 
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
@@ -16,49 +17,37 @@ impl Token<'_> {
     }
 }
 
-/// Each spelling of a sign, with the one that the parser sees.
-const SIGNS: [(&str, &str); 12] = [
-    (":=", ":="),
-    ("≔", ":="),
-    ("->", "->"),
-    ("→", "->"),
-    ("λ", "\\"),
-    ("\\", "\\"),
-    (":", ":"),
-    (".", "."),
-    (";", ";"),
-    ("!", "!"),
-    ("(", "("),
-    (")", ")"),
-];
+const MARKS: [&str; 12] = [":=", "≔", "->", "→", "λ", "\\", ":", ".", ";", "!", "(", ")"];
+const BLANKS: Blanks =
+    Blanks { is_space: char::is_whitespace, line_comment: "#", block_comments: false };
+
+fn is_word_character(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || c == '\''
+}
+
+fn in_ascii(spelling: &str) -> &str {
+    match spelling {
+        "≔" => ":=",
+        "→" => "->",
+        "λ" | "lambda" => "\\",
+        _ => spelling,
+    }
+}
 
 pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Rejection> {
-    let mut tokens = Vec::new();
-    let mut end = Token { text: "", line: 1, column: 1 };
-    for (code, line) in text.lines().zip(1..) {
-        let (mut rest, mut column) = (code.split('#').next().unwrap_or_default(), 1);
-        while let Some(first) = rest.chars().next() {
-            let in_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\'';
-            let word = &rest[..rest.find(|c| !in_word(c)).unwrap_or(rest.len())];
-            let (spelled, text) = match SIGNS.iter().find(|(sign, _)| rest.starts_with(sign)) {
-                Some(&sign) => sign,
-                None if word == "lambda" => (word, "\\"),
-                None if !word.is_empty() => (word, word),
-                None if first.is_whitespace() => (&rest[..first.len_utf8()], ""),
-                None => {
-                    let message = format!("unexpected character `{}`", first.escape_debug());
-                    return Err(Rejection::new("syntax", line, column, message));
-                }
-            };
-            let token = Token { text, line, column };
-            column += spelled.chars().count() as u32;
-            rest = &rest[spelled.len()..];
-            if !text.is_empty() {
-                tokens.push(token);
-                end = Token { text: "", line, column };
-            }
-        }
+    let token = |text, Position { line, column }| Token { text, line, column };
+    let (mut cursor, mut tokens) = (Cursor::new(text), Vec::new());
+    let mut end = cursor.at();
+    while let Some(first) = cursor.skip(&BLANKS)? {
+        let at = cursor.at();
+        let spelling = if is_word_character(first) {
+            cursor.take_while(is_word_character)
+        } else {
+            cursor.take_mark(&MARKS)?
+        };
+        tokens.push(token(in_ascii(spelling), at));
+        end = cursor.at();
     }
-    tokens.push(end);
+    tokens.push(token("", end));
     Ok(tokens)
 }

@@ -1,10 +1,9 @@
-//! Terms and types: their trees, their text and the typing rules.
+//! The syntax tree, with its parser and printer.
 
 mod lex;
 mod parse;
 mod print;
 mod tree;
-pub mod typing;
 
 pub use parse::parse;
 pub use print::print;

@@ -29,7 +29,7 @@ fn rejections_name_kind_place_and_cause() {
         ("unit;\n (λx:Nat. y)", "2:11: unbound: no λ binds `y`"),
         ("λx:Int. x", "1:4: syntax: expected a type"),
         ("λif:Nat. 0", "1:2: syntax: expected a variable"),
-        ("1 + 1", "1:3: syntax: unexpected character `+`"),
+        ("1 + 1", "1:3: syntax: unexpected character '+'"),
         ("(unit", "1:6: syntax: expected `)`"),
         ("99999999999999999999999", "1:1: syntax: a numeral may be at most"),
         ("unit;\nref 0 := true", "2:1: type: T-Assign needs Nat here, and finds Bool"),

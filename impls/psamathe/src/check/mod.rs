@@ -214,3 +214,19 @@ impl<'a> Checker<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::AsWritten;
+    use crate::syntax;
+    use twinstep_core::{Switch, Switches};
+
+    #[test]
+    fn each_witness_is_well_typed_under_its_rule_as_written() {
+        for erratum in AsWritten::ALL {
+            let witness = syntax::parse(erratum.info().witness().unwrap().1).unwrap();
+            let verdict = super::program(&witness, Switches::NONE.with(*erratum));
+            assert_eq!(verdict, Ok(()), "{erratum:?}");
+        }
+    }
+}

@@ -1,12 +1,14 @@
 //! Text to tokens, with brackets paired so that the parser can look past them.
 
-use super::Position;
 use twinstep_core::Rejection;
+use twinstep_core::lex::{Blanks, Cursor, Position};
 
 const MARKS: [&str; 18] = [
     "-->", "--[", "]->", "|->", "->", "=>", "[", "]", "{", "}", "(", ")", ";", ":", ",", ".", "!",
     "#",
 ];
+const BLANKS: Blanks =
+    Blanks { is_space: char::is_whitespace, line_comment: "//", block_comments: true };
 
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
@@ -24,35 +26,18 @@ fn is_word_character(c: char) -> bool {
 }
 
 pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Rejection> {
-    let (mut rest, mut at) = (text, Position { line: 1, column: 1 });
-    let mut tokens = Vec::new();
     let token = |text, at| Token { text, at, after: 0, holds_semicolon: false };
-    while let Some(first) = rest.chars().next() {
-        let length = if first.is_whitespace() {
-            first.len_utf8()
-        } else if rest.starts_with("//") {
-            rest.find('\n').unwrap_or(rest.len())
-        } else if let Some(comment) = rest.strip_prefix("/*") {
-            comment.find("*/").ok_or_else(|| at.reject("syntax", "this comment never ends"))? + 4
+    let (mut cursor, mut tokens) = (Cursor::new(text), Vec::new());
+    while let Some(first) = cursor.skip(&BLANKS)? {
+        let at = cursor.at();
+        let text = if is_word_character(first) {
+            cursor.take_while(is_word_character)
         } else {
-            let length = if is_word_character(first) {
-                rest.find(|c| !is_word_character(c)).unwrap_or(rest.len())
-            } else {
-                let mark = MARKS.iter().find(|mark| rest.starts_with(**mark));
-                mark.ok_or_else(|| at.reject("syntax", format!("unexpected {first:?}")))?.len()
-            };
-            tokens.push(token(&rest[..length], at));
-            length
+            cursor.take_mark(&MARKS)?
         };
-        for c in rest[..length].chars() {
-            at = match c {
-                '\n' => Position { line: at.line + 1, column: 1 },
-                _ => Position { column: at.column + 1, ..at },
-            };
-        }
-        rest = &rest[length..];
+        tokens.push(token(text, at));
     }
-    tokens.push(token("", at));
+    tokens.push(token("", cursor.at()));
     pair_brackets(&mut tokens);
     Ok(tokens)
 }

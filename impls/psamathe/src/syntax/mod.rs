@@ -11,10 +11,5 @@ mod walk;
 
 pub use parse::parse;
 pub use tree::*;
+pub use twinstep_core::lex::Position;
 pub use types::*;
-
-impl Position {
-    pub fn reject(self, kind: &str, message: impl Into<String>) -> twinstep_core::Rejection {
-        twinstep_core::Rejection::new(kind, self.line, self.column, message)
-    }
-}

@@ -1,16 +1,10 @@
 //! Programs, after abbreviations are expanded and omitted types are filled in.
 
-use super::{Base, Modifiers, Quantity, Type};
+use super::{Base, Modifiers, Position, Quantity, Type};
 use twinstep_core::Symbol;
 
 /// The largest number that a program may write or compute.
 pub const MAX_NAT: u64 = i64::MAX as u64;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Position {
-    pub line: u32,
-    pub column: u32,
-}
 
 /// A Psamathe program.
 #[derive(Clone, Debug, Default)]

@@ -1,10 +1,10 @@
 //! Psamathe, through the harness.
 
 mod campaigns;
+mod check;
 mod corpus;
 mod generator;
 mod limits;
-mod statics;
 mod suite;
 mod texts;
 

@@ -2,7 +2,15 @@
 
 use std::fmt;
 
-use super::{Position, SyntaxError, reject};
+use twinstep_core::Rejection;
+use twinstep_core::lex::{Blanks, Cursor, Position};
+
+const MARKS: [&str; 10] = ["(", ")", "{", "}", ":", ";", ",", "=", "|", "."];
+const BLANKS: Blanks = Blanks {
+    is_space: |c| matches!(c, ' ' | '\t' | '\r' | '\n'),
+    line_comment: "//",
+    block_comments: false,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token<'a> {
@@ -23,58 +31,26 @@ impl fmt::Display for Token<'_> {
     }
 }
 
-pub struct Lexer<'a> {
-    rest: &'a str,
-    position: Position,
-}
+pub struct Lexer<'a>(Cursor<'a>);
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str) -> Self {
-        let rest = source.strip_prefix('\u{feff}').unwrap_or(source);
-        Self { rest, position: Position { line: 1, column: 1 } }
+        Self(Cursor::new(source))
     }
 
-    pub fn next_token(&mut self) -> Result<(Token<'a>, Position), SyntaxError> {
-        self.skip_blanks();
-        let start = self.position;
-        let in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
-        let token = match self.rest.chars().next() {
+    pub fn next_token(&mut self) -> Result<(Token<'a>, Position), Rejection> {
+        let cursor = &mut self.0;
+        let first = cursor.skip(&BLANKS)?;
+        let start = cursor.at();
+        let in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        let token = match first {
             None => Token::End,
-            Some('a'..='z' | 'A'..='Z' | '_') => Token::Word(self.take_while(in_word)),
+            Some('a'..='z' | 'A'..='Z' | '_') => Token::Word(cursor.take_while(in_word)),
             Some('0'..='9' | '-') => {
-                Token::Number(self.take_while(|byte| in_word(byte) || b".-".contains(&byte)))
+                Token::Number(cursor.take_while(|c| in_word(c) || matches!(c, '.' | '-')))
             }
-            Some(mark @ ('(' | ')' | '{' | '}' | ':' | ';' | ',' | '=' | '|' | '.')) => {
-                self.take(1);
-                Token::Mark(mark)
-            }
-            Some(other) => return reject(start, format!("unexpected character {other:?}")),
+            Some(mark) => cursor.take_mark(&MARKS).map(|_| Token::Mark(mark))?,
         };
         Ok((token, start))
-    }
-
-    fn skip_blanks(&mut self) {
-        loop {
-            self.take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r'));
-            if self.rest.starts_with("//") {
-                self.take_while(|byte| byte != b'\n');
-            }
-            let Some(rest) = self.rest.strip_prefix('\n') else { return };
-            self.rest = rest;
-            self.position = Position { line: self.position.line.saturating_add(1), column: 1 };
-        }
-    }
-
-    /// `keep` must treat all bytes outside ASCII alike, so that no character is split.
-    fn take_while(&mut self, keep: impl Fn(u8) -> bool) -> &'a str {
-        self.take(self.rest.bytes().position(|byte| !keep(byte)).unwrap_or(self.rest.len()))
-    }
-
-    fn take(&mut self, length: usize) -> &'a str {
-        let (taken, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        let width = u32::try_from(taken.chars().count()).unwrap_or(u32::MAX);
-        self.position.column = self.position.column.saturating_add(width);
-        taken
     }
 }

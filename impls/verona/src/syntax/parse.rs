@@ -5,9 +5,9 @@ use twinstep_core::Symbol;
 use super::lex::{Lexer, Token};
 use super::*;
 
-type Parsed<T> = Result<T, SyntaxError>;
+type Parsed<T> = Result<T, Rejection>;
 
-pub fn program(source: &str) -> Parsed<Program> {
+pub fn parse(source: &str) -> Parsed<Program> {
     let mut lexer = Lexer::new(source);
     let (token, position) = lexer.next_token()?;
     Parser { lexer, token, position, revision: Revision::default() }.program()

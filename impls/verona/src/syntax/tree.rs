@@ -2,6 +2,8 @@
 
 use twinstep_core::Symbol;
 
+use super::Position;
+
 /// The function that a program starts in.
 pub const MAIN: Symbol = Symbol::short("main");
 /// The method that finalizes an object. No variable has this name.
@@ -15,13 +17,6 @@ pub enum Revision {
     /// 2025-04-08.
     #[default]
     April08,
-}
-
-/// A place in the source. Both parts count from 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Position {
-    pub line: u32,
-    pub column: u32,
 }
 
 /// `P`. Once checked, every name in it is declared exactly once.

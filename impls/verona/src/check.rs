@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use twinstep_core::Symbol;
+use twinstep_core::{Rejection, Symbol};
 
-use super::*;
+use crate::syntax::*;
 
-type Checked<T = ()> = Result<T, SyntaxError>;
+type Checked<T = ()> = Result<T, Rejection>;
 
 /// Checks `program` under `revision`, which need not be the one that it was written for.
 ///

@@ -2,7 +2,7 @@
 
 use twinstep_core::{Rejection, Symbol};
 
-use super::lexer::{self, Class, Token};
+use super::lex::{self, Class, Token};
 use super::{Former, Kind, Mode, Node, Notation, Parameter, Position, Primitive, Signature};
 
 /// The height of the tallest tree, which later passes may recurse over.
@@ -21,7 +21,7 @@ struct Parser<'a> {
 }
 
 pub fn parse(text: &str) -> Parsed {
-    let (tokens, lexical_error) = lexer::tokens(text);
+    let (tokens, lexical_error) = lex::tokens(text);
     let mut parser = Parser { tokens, lexical_error, next: 0, recursion: 0 };
     let mut definitions = Vec::new();
     while parser.peek().class != Class::End {

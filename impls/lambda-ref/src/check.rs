@@ -1,7 +1,7 @@
 //! The typing rules, for source programs.
 
-use super::{Form, Term, Type};
 use crate::deep;
+use crate::syntax::{Form, Term, Type};
 use twinstep_core::{Rejection, Symbol};
 
 /// Γ, innermost binding last.

@@ -1,8 +1,8 @@
 //! The phases before a run: constant evaluation and the gradual type check.
 
-mod check;
 mod constants;
 mod types;
+mod typing;
 
 use twinstep_core::{Rejection, Symbol};
 
@@ -30,7 +30,7 @@ impl Program {
         const MAIN: Symbol = Symbol::short("main");
         let written = syntax::parse(text)?;
         let mut folded = constants::evaluate(&written)?;
-        check::check(&folded)?;
+        typing::check(&folded)?;
         let main = folded.children.iter().rfind(|node| matches!(node.kind, Kind::Function(MAIN)));
         let mut entry = main.map(|main| {
             let callee = Node::new(main.at, Kind::Variable(MAIN), Vec::new());

@@ -32,8 +32,8 @@ fn errors_name_the_asset_that_would_be_lost() {
 fn syntax_errors_say_what_was_expected() {
     assert_eq!(error("1 --> "), "2:7: syntax: expected a locator, found the end of the file");
     assert_eq!(error("\t1 -> x"), "2:4: syntax: expected `-->`, found `->`");
-    assert_eq!(error("/* é */ § "), "2:9: syntax: unexpected '§'");
-    assert_eq!(error("/* open"), "2:1: syntax: this comment never ends");
+    assert_eq!(error("/* é */ § "), "2:9: syntax: unexpected character '§'");
+    assert_eq!(error("/* open"), "2:1: syntax: this comment is never closed");
 }
 
 #[test]
