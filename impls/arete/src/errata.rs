@@ -202,5 +202,52 @@ twinstep_core::switches! {
              machines go on, but mark the state `overdrawn`, and no invariant is claimed of it.",
             Symptom::Breaks(invariants::NOT_NEGATIVE)
         ),
+        CalleeDuplicated = erratum!(
+            "callee-duplicated",
+            "Call, Step 1",
+            "The callee is always duplicated. In the interpreter it is not when the call itself is \
+             not, so inside `permission(f())` a closure holds twice as much of what it captured.",
+            "Schedule the callee with the current runner's duplication.",
+            Symptom::Differs
+        ),
+        ImportKillsDuplicate = erratum!(
+            "import-kills-duplicate",
+            "Import, Step 2",
+            "The value is duplicated, Write duplicates it again, and nothing kills the first \
+             duplicate. It stays on as the lender of an imported pointer, and swallows its permission.",
+            "Kill the duplicate after the write.",
+            Symptom::Differs
+        ),
+        IndexFraction = erratum!(
+            "index-fraction",
+            "Index, Step 2; Array Creation, Step 1",
+            "An index or a size must be an integer. The interpreter takes any number.",
+            "Truncate it towards zero, or make the interpreter halt.",
+            Symptom::Differs
+        ),
+        KillDead = erratum!(
+            "kill-dead",
+            "Kill",
+            "Kill does not ask whether the pointer is live. Killing `null`, whose permission is 1 in \
+             the interpreter, deletes memory at no address.",
+            "Do nothing to a dead pointer.",
+            Symptom::Differs
+        ),
+        ConditionNotBoolean = erratum!(
+            "condition-not-boolean",
+            "Assert, If and While",
+            "A condition that is neither `true` nor `false` passes an `assert`, runs no branch of an \
+             `if`, and ends a loop. The interpreter halts.",
+            "Halt unless the result is a Boolean.",
+            Symptom::Differs
+        ),
+        WhileIgnoresReturn = erratum!(
+            "while-ignores-return",
+            "While, Step 2",
+            "The next round is scheduled before the body runs, so a `return` in the body does not \
+             end the loop. The interpreter does the same.",
+            "Schedule the next round only if the body has set no `return_value`.",
+            Symptom::Loops
+        ),
     }
 }

@@ -47,7 +47,7 @@ pub mod key {
         THREAD "thread" FRAME "frame" CELL "cell" POINTER "pointer" OFFSET "offset" TUPLE "tuple"
         CLOSURE "lambda" MODULE "module"
         ENDED "ended" OVERDRAWN "overdrawn" LINE "line" NODE "node" NEXT "next"
-        BLOCKED "blocked" CALL "call" CHILDREN "children"
+        BLOCKED "blocked" CALL "call" CHILDREN "children" PARENT "parent"
         TEMPORARY "temporary" ALIAS "alias" RETURNING "returning" RESULT "result" OWED "owed"
         VALUE "value" ADDRESS "address" PATH "path" PERMISSION "permission"
         LENDER "lender" BOUND "bound" BASE "base" ITEM "item" EXPORT "export"

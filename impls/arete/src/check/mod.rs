@@ -1,6 +1,7 @@
 //! The phases before a run: constant evaluation and the gradual type check.
 
 mod constants;
+mod evaluate;
 mod types;
 mod typing;
 
@@ -29,7 +30,7 @@ impl Program {
     pub(crate) fn parse(text: &str) -> Result<Self, Rejection> {
         const MAIN: Symbol = Symbol::short("main");
         let written = syntax::parse(text)?;
-        let mut folded = constants::evaluate(&written)?;
+        let mut folded = constants::fold(&written)?;
         typing::check(&folded)?;
         let main = folded.children.iter().rfind(|node| matches!(node.kind, Kind::Function(MAIN)));
         let mut entry = main.map(|main| {

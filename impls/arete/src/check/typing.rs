@@ -78,7 +78,7 @@ impl Checker {
         signature.parameters.iter().map(|p| self.annotation(p.annotation.as_ref())).collect()
     }
 
-    /// Brings the signatures into scope, and returns those that are not imports.
+    /// Brings the signatures into scope, and returns them.
     fn declare(&mut self, definitions: &[Node]) -> Checked<FxHashMap<Symbol, Type>> {
         let mut own = FxHashMap::default();
         for definition in definitions {
@@ -101,7 +101,9 @@ impl Checker {
                     let module = self.expression(&definition.children[0])?;
                     self.members(definition.at, module)?;
                     for &name in names {
-                        self.scope.push(name, self.member(definition.at, module, name)?);
+                        let imported = self.member(definition.at, module, name)?;
+                        self.scope.push(name, imported);
+                        own.insert(name, imported);
                     }
                     continue;
                 }
@@ -124,18 +126,19 @@ impl Checker {
         })
     }
 
-    fn members(&self, at: Position, module: Type) -> Checked<&FxHashMap<Symbol, Type>> {
+    /// `None` if the module's type is unknown.
+    fn members(&self, at: Position, module: Type) -> Checked<Option<&FxHashMap<Symbol, Type>>> {
         match self.types.shape(module) {
-            Shape::Module(members) => Ok(members),
+            Shape::Module(members) => Ok(Some(members)),
+            Shape::Unknown => Ok(None),
             _ => self.mismatch(at, "a module", module),
         }
     }
 
     fn member(&self, at: Position, module: Type, name: Symbol) -> Checked {
-        self.members(at, module)?
-            .get(&name)
-            .copied()
-            .ok_or_else(|| at.reject("undefined", format!("the module does not define `{name}`")))
+        let Some(members) = self.members(at, module)? else { return Ok(Type::UNKNOWN) };
+        let undefined = || at.reject("undefined", format!("the module does not define `{name}`"));
+        members.get(&name).copied().ok_or_else(undefined)
     }
 
     /// Returns the type of the first `return` within, if there is one.

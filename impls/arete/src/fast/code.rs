@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use twinstep_core::Symbol;
 
-use super::value::Value;
+use super::value::{Exports, Value};
 use crate::syntax::{Mode, Position, Primitive};
 
 /// The successor that ends a function's body: its caller's `Leave`.
@@ -62,7 +62,7 @@ pub enum Op {
     Module {
         cell: Place,
         first: u32,
-        exports: Option<Rc<[u32]>>,
+        exports: Option<Rc<Exports>>,
     },
     Start {
         has_main: bool,

@@ -1,10 +1,12 @@
 //! A tree to flat code, with every variable resolved to a slot.
 
+use std::rc::Rc;
+
 use twinstep_core::Symbol;
 
 use super::code::{CALLER, Code, Formal, Function, Instruction, Op, Place};
 use super::number;
-use super::value::Value;
+use super::value::{Exports, Value};
 use crate::check::Program;
 use crate::faults::{Bug, Bugs};
 use crate::names::Names;
@@ -130,12 +132,7 @@ impl Compiler {
     fn definitions(&mut self, list: &Node) {
         let mut cells = Vec::new();
         for definition in &list.children {
-            for name in match &definition.kind {
-                Kind::Module(name, _) | Kind::Function(name) => std::slice::from_ref(name),
-                Kind::Global(global) => std::slice::from_ref(&global.name),
-                Kind::Import(names) => names,
-                _ => &[],
-            } {
+            for name in definition.declared_names() {
                 let slot =
                     self.scope.slot(*name).unwrap_or_else(|| self.scope.locals.push(*name, ()));
                 cells.push((*name, slot as u32));
@@ -164,8 +161,10 @@ impl Compiler {
                 let (cell, first) = (self.declared(*name), self.scope.locals.len());
                 let horizon = std::mem::replace(&mut self.scope.horizon, first);
                 self.definitions(definition);
-                let index = |name: &Symbol| Some((self.scope.slot(*name)? - first) as u32);
-                let exports = exports.iter().map(index).collect();
+                let index = |name: &Symbol| Some((*name, (self.scope.slot(*name)? - first) as u32));
+                let members: Option<_> = exports.iter().map(index).collect();
+                let exports =
+                    members.map(|members| Rc::new(Exports { listed: exports.clone(), members }));
                 self.scope.horizon = horizon;
                 self.scope.locals.truncate(first);
                 (Op::Module { cell, first: first as u32, exports }, rule::MODULE)

@@ -1,4 +1,6 @@
 //! The machine's state in the vocabulary of [`key`].
+//!
+//! Structs are taken apart without `..`, so a new field must be written here or excused.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -11,10 +13,10 @@ use twinstep_core::{NodeId, Snapshot, Symbol};
 
 use super::Vm;
 use super::code::Instruction;
-use super::heap::Slot;
+use super::heap::{Heap, Slot};
 use super::share::Share;
-use super::threads::{Frame, Thread};
-use super::value::{Closure, Pointer, Value};
+use super::threads::{Frame, Local, Record, Thread, Threads};
+use super::value::{Closure, Module, Offset, Operand, Pointer, Tuple, Value};
 use crate::observe::{key, write_permission};
 
 /// Buffers that every snapshot reuses.
@@ -29,6 +31,8 @@ struct Queue {
     pointers: Vec<Rc<Pointer>>,
     /// The finished threads met so far.
     futures: FxHashSet<u32>,
+    /// Those of them that are yet to be written.
+    unwritten: Vec<u32>,
 }
 
 struct Writer<'a> {
@@ -50,36 +54,61 @@ fn thread_id(number: u32) -> NodeId {
 }
 
 pub(super) fn write(vm: &Vm<'_>, out: &mut Snapshot) {
+    // The code never changes.
+    let Vm { code: _, heap, thread: current, threads, ending, scratch } = vm;
+    let Heap {
+        cells,
+        overdrawn,
+        // These never change.
+        bugs: _,
+        limits: _,
+        // Any fresh cell behaves alike.
+        vacant: _,
+        births: _,
+        values: _, // Follows from the cells.
+        doomed: _, // Empty between steps.
+    } = heap;
+    // The rest says who is blocked, which each thread's node does.
+    let Threads { records, runnable: _, sole: _, is_joining: _ } = threads;
     let mut root = out.root();
-    if vm.ending.is_some() {
+    if ending.is_some() {
         root.attr(key::ENDED, true);
         return;
     }
-    if vm.heap.overdrawn {
+    if *overdrawn {
         root.attr(key::OVERDRAWN, true);
     }
-    let running = (0..).zip(&vm.threads.records).filter(|(_, record)| record.result.is_none());
+    let running = (0..).zip(records).filter(|(_, record)| record.result.is_none());
     for (number, _) in running.clone() {
         root.attr(key::THREAD, thread_id(number));
     }
-    let mut queue = vm.scratch.0.borrow_mut();
+    let mut queue = scratch.0.borrow_mut();
     queue.epoch = queue.epoch.wrapping_add(1).max(1);
     let mut writer = Writer {
         vm,
         out,
         queue: &mut queue,
         values: SmallVec::new(),
-        next_number: vm.heap.cells.len() as u32,
+        next_number: cells.len() as u32,
     };
-    running.for_each(|(_, record)| writer.thread(record.parked.as_deref().unwrap_or(&vm.thread)));
-    for (slot, cell) in (0..).zip(&vm.heap.cells).filter(|(_, cell)| cell.birth != Slot::VACANT) {
-        writer.out.node(node_id(slot), key::CELL).age(cell.birth);
-        writer.entry::<false>(key::VALUE, &cell.value);
+    running.for_each(|(_, record)| writer.thread(record.parked.as_deref().unwrap_or(current)));
+    // No cell is still being freed when a step ends.
+    for (slot, Slot { value, birth, freeing: _ }) in (0..).zip(cells) {
+        if *birth != Slot::VACANT {
+            writer.out.node(node_id(slot), key::CELL).age(*birth);
+            writer.entry::<false>(key::VALUE, value);
+        }
     }
     let mut next = 0;
-    while let Some(&(number, value)) = writer.values.get(next) {
-        writer.node(node_id(number), value);
-        next += 1;
+    loop {
+        if let Some(&(number, value)) = writer.values.get(next) {
+            writer.node(node_id(number), value);
+            next += 1;
+        } else if let Some(number) = writer.queue.unwritten.pop() {
+            writer.record(number);
+        } else {
+            break;
+        }
     }
     next = 0;
     while let Some(pointer) = writer.queue.pointers.get(next).cloned() {
@@ -133,80 +162,100 @@ impl<'a> Writer<'a> {
             Value::Int(number) => return self.put::<NAMED>(key, *number),
             Value::Big(number) => return self.put::<NAMED>(key, format_args!("{number}")),
             Value::Pointer(pointer) => self.pointer_id(pointer),
-            &Value::Future(number) => {
-                let number = number as u32;
-                let is_finished = self.vm.threads.records[number as usize].result.is_some();
-                if is_finished && self.queue.futures.insert(number) {
-                    self.enqueue(value);
-                }
-                thread_id(number)
-            }
+            &Value::Future(number) => self.thread_edge(number as u32),
             _ => self.enqueue(value),
         };
         self.put::<NAMED>(key, target);
     }
 
-    fn captures(&mut self, closure: &'a Closure) {
-        let names = &self.vm.code.functions[closure.function as usize].captures;
-        for ((name, _), place) in names.iter().zip(&closure.captured) {
+    fn captures(&mut self, Closure { function, captured }: &'a Closure) {
+        let names = &self.vm.code.functions[*function as usize].captures;
+        for ((name, _), place) in names.iter().zip(captured) {
             self.entry::<true>(*name, place);
         }
     }
 
-    fn start_thread(&mut self, number: u32) {
-        self.out.node(thread_id(number), key::THREAD).age(number.into());
-        match self.vm.threads.records[number as usize].children {
-            0 => {}
-            children => self.put::<false>(key::CHILDREN, children),
+    /// A finished thread appears only if something leads to it.
+    fn thread_edge(&mut self, number: u32) -> NodeId {
+        let is_finished = self.vm.threads.records[number as usize].result.is_some();
+        if is_finished && self.queue.futures.insert(number) {
+            self.queue.unwritten.push(number);
         }
+        thread_id(number)
+    }
+
+    /// Starts a thread's node, which is all there is of a finished one.
+    fn record(&mut self, number: u32) {
+        let Record {
+            parked: _, // Written by `thread`.
+            result,
+            children,
+            parent,
+            waiters: _, // The blocked threads whose operand is its future.
+        } = &self.vm.threads.records[number as usize];
+        self.out.node(thread_id(number), key::THREAD).age(number.into());
+        if *children > 0 {
+            self.put::<false>(key::CHILDREN, *children);
+        }
+        if *parent > 0 && (result.is_none() || *children > 0) {
+            let parent = self.thread_edge(*parent);
+            self.put::<false>(key::PARENT, parent);
+        }
+        result.iter().for_each(|result| self.entry::<false>(key::RESULT, result));
     }
 
     fn thread(&mut self, thread: &'a Thread) {
+        let Thread { number, pc, frame, callers, locals, operands, returning } = thread;
         let first = self.next_number;
-        let numbers = first..=first + thread.callers.len() as u32;
+        let numbers = first..=first + callers.len() as u32;
         self.next_number = numbers.end() + 1;
-        let mut frames =
-            thread.callers.iter().chain([&thread.frame]).zip(numbers.clone()).peekable();
+        let mut frames = callers.iter().chain([frame]).zip(numbers.clone()).peekable();
         while let Some((Frame { closure, base, resume }, number)) = frames.next() {
-            let end = frames.peek().map_or(thread.locals.len(), |(callee, _)| callee.base);
+            let end = frames.peek().map_or(locals.len(), |(callee, _)| callee.base);
             self.out.node(node_id(number), key::FRAME);
             if let Some(leave) = self.vm.code.instructions.get(*resume as usize) {
                 self.put::<false>(key::CALL, leave.at.node);
             }
             self.captures(closure);
-            for local in &thread.locals[*base..end] {
-                self.entry::<true>(local.name, &local.place);
-                local.owed.iter().for_each(|owed| self.entry::<false>(key::OWED, owed));
+            let formals = &self.vm.code.functions[closure.function as usize].parameters;
+            for (slot, Local { name, place, owned, owed }) in locals[*base..end].iter().enumerate()
+            {
+                self.entry::<true>(*name, place);
+                owed.iter().for_each(|owed| self.entry::<false>(key::OWED, owed));
+                // Only `Leave` reads the flag, and only under a repeated name.
+                if *owned && formals.get(slot).is_some_and(|formal| formal.denotes != slot) {
+                    self.put::<false>(key::TEMPORARY, slot);
+                }
             }
         }
-        self.start_thread(thread.number);
-        if !self.vm.threads.is_runnable(thread.number) {
+        self.record(*number);
+        if !self.vm.threads.is_runnable(*number) {
             self.put::<false>(key::BLOCKED, true);
         }
         numbers.for_each(|frame| self.put::<false>(key::FRAME, node_id(frame)));
-        let Instruction { rule, at, .. } = self.vm.code.instructions[thread.pc as usize];
+        let Instruction { rule, at, .. } = self.vm.code.instructions[*pc as usize];
         self.put::<false>(key::LINE, at.line);
         self.put::<false>(key::NEXT, Symbol::new(rule));
         self.put::<false>(key::NODE, at.node);
-        thread.returning.iter().for_each(|value| self.entry::<false>(key::RETURNING, value));
-        for operand in &thread.operands {
-            self.entry::<false>(
-                if operand.owned { key::TEMPORARY } else { key::ALIAS },
-                &operand.value,
-            );
+        returning.iter().for_each(|value| self.entry::<false>(key::RETURNING, value));
+        for Operand { value, owned } in operands {
+            self.entry::<false>(if *owned { key::TEMPORARY } else { key::ALIAS }, value);
         }
     }
 
     fn node(&mut self, id: NodeId, value: &'a Value) {
         match value {
             Value::Offset(offset) => {
-                let base = self.pointer_id(&offset.base);
+                let Offset { base, path } = &**offset;
+                let base = self.pointer_id(base);
                 self.out.node(id, key::OFFSET).attr(key::BASE, base);
-                offset.path.iter().for_each(|&index| self.put::<false>(key::PATH, index));
+                path.iter().for_each(|&index| self.put::<false>(key::PATH, index));
             }
             Value::Tuple(tuple) => {
+                // The census follows from the items.
+                let Tuple { items, census: _ } = &**tuple;
                 self.out.node(id, key::TUPLE);
-                tuple.items.iter().for_each(|item| self.entry::<false>(key::ITEM, item));
+                items.iter().for_each(|item| self.entry::<false>(key::ITEM, item));
             }
             Value::Closure(closure) => {
                 let at = self.vm.code.functions[closure.function as usize].at;
@@ -214,29 +263,25 @@ impl<'a> Writer<'a> {
                 self.captures(closure);
             }
             Value::Module(module) => {
+                let Module { members, exports } = &**module;
                 self.out.node(id, key::MODULE);
-                for &index in module.exports.iter() {
-                    self.put::<false>(key::EXPORT, module.members[index as usize].0);
-                }
-                module.members.iter().for_each(|(name, place)| self.entry::<true>(*name, place));
-            }
-            &Value::Future(number) => {
-                self.start_thread(number as u32);
-                let result = &self.vm.threads.records[number as usize].result;
-                result.iter().for_each(|result| self.entry::<false>(key::RESULT, result));
+                exports.listed.iter().for_each(|name| self.put::<false>(key::EXPORT, *name));
+                members.iter().for_each(|(name, place)| self.entry::<true>(*name, place));
             }
             _ => {}
         }
     }
 
     fn pointer(&mut self, id: NodeId, pointer: &Pointer) {
+        // The dead in its chain of lenders can never act again, and the mark is the snapshot's own.
+        let Pointer { slot, birth, path, share, lender: _, fades, keeps, mark: _ } = pointer;
         self.out.node(id, key::POINTER);
-        match (pointer.address(), self.vm.heap.cell(pointer)) {
-            (None, _) => self.put::<false>(key::ADDRESS, key::NULL),
-            (_, Ok(_)) => self.put::<false>(key::ADDRESS, node_id(pointer.slot.get())),
-            (Some(birth), Err(_)) => self.put::<false>(key::ADDRESS, birth),
+        match (pointer.is_live(), self.vm.heap.cell(pointer)) {
+            (false, _) => self.put::<false>(key::ADDRESS, key::NULL),
+            (_, Ok(_)) => self.put::<false>(key::ADDRESS, node_id(slot.get())),
+            (_, Err(_)) => self.put::<false>(key::ADDRESS, *birth),
         }
-        for (flag, word) in [(&pointer.fades, key::LET), (&pointer.keeps, key::VAR)] {
+        for (flag, word) in [(fades, key::LET), (keeps, key::VAR)] {
             if flag.get() {
                 self.put::<false>(key::BOUND, word);
             }
@@ -245,8 +290,11 @@ impl<'a> Writer<'a> {
             let lender = self.pointer_id(&lender);
             self.put::<false>(key::LENDER, lender);
         }
-        pointer.path().iter().for_each(|&index| self.put::<false>(key::PATH, index));
-        let share = pointer.share.borrow();
+        path.as_deref()
+            .unwrap_or_default()
+            .iter()
+            .for_each(|&index| self.put::<false>(key::PATH, index));
+        let share = share.borrow();
         let words = match &*share {
             &Share::Dyadic { parts, shift } => (shift < 63).then(|| (parts, 1 << shift)),
             Share::Exact(exact) => exact.numer().to_i64().zip(exact.denom().to_i64()),

@@ -107,16 +107,17 @@ impl Vm<'_> {
             Op::Assert => self.thread.pop_truth()?.then_some(()).ok_or(Halt::Assertion)?,
             Op::Delete => {
                 let operand = self.thread.pop().value;
-                if !operand.pointer()?.is_full() && !self.heap.bugs.has(Bug::DeleteUnchecked) {
+                let pointer = operand.place()?.0;
+                if !pointer.is_full() && !self.heap.bugs.has(Bug::DeleteUnchecked) {
                     return Err(Halt::NoWritePermission);
                 }
-                self.heap.delete(operand.pointer()?)?;
+                self.heap.delete(pointer)?;
             }
             Op::Discard => self.heap.discard(self.thread.pop())?,
             Op::Transfer => {
                 let (source, fraction, target) =
                     (self.thread.pop(), self.fraction()?, self.thread.pop());
-                self.heap.transfer(target.value.pointer()?, source.value.pointer()?, &fraction)?;
+                self.heap.transfer(target.value.place()?.0, source.value.place()?.0, &fraction)?;
                 self.heap.discard(target)?;
                 self.heap.discard(source)?;
             }
@@ -277,7 +278,7 @@ impl Vm<'_> {
 
     fn dereference(&mut self, addressed: bool) -> Run {
         let operand = self.thread.pop();
-        operand.value.pointer()?;
+        operand.value.place()?;
         if addressed {
             self.thread.operands.push(operand);
             return self.pass();

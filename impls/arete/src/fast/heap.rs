@@ -19,24 +19,24 @@ pub struct Heap {
     pub overdrawn: bool,
     /// The values in all cells, at all depths.
     pub values: u64,
-    vacant: Vec<u32>,
-    births: u64,
+    pub vacant: Vec<u32>,
+    pub births: u64,
     /// What the kill in progress has yet to do, so that a long list needs no stack.
-    doomed: Vec<Doomed>,
+    pub doomed: Vec<Doomed>,
 }
 
 pub struct Slot {
     pub value: Value,
     /// Its tenant's birth ordinal, or [`Slot::VACANT`].
     pub birth: u64,
-    freeing: bool,
+    pub freeing: bool,
 }
 
 impl Slot {
     pub const VACANT: u64 = u64::MAX;
 }
 
-enum Doomed {
+pub enum Doomed {
     Value(Value),
     /// The items from an index on.
     Items(Rc<Tuple>, usize),

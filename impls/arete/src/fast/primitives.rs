@@ -48,7 +48,7 @@ impl Vm<'_> {
             }
             (Join, a, b) => {
                 let joined = self.heap.duplicate(a, &Share::FULL)?;
-                self.heap.transfer(joined.pointer()?, b.pointer()?, &Share::FULL)?;
+                self.heap.transfer(joined.pointer()?, b.place()?.0, &Share::FULL)?;
                 joined
             }
             (_, a, b) => number::exact(operator, a, b, max_number_bits(self.heap.limits))?,
@@ -89,8 +89,9 @@ impl Vm<'_> {
                 let halves = [Share::HALF, rest].map(|fraction| heap.duplicate(whole, &fraction));
                 heap.tuple(halves.into_iter().collect::<Run<_>>()?)?
             }
-            (Permission, Value::Pointer(pointer)) => number::from_ratio(pointer.share().to_ratio()),
-            (Upgrade, Value::Pointer(pointer)) => {
+            (Permission, value) => number::from_ratio(value.place()?.0.share().to_ratio()),
+            (Upgrade, value) => {
+                let pointer = value.place()?.0;
                 if let Some(lender) = pointer.living_lender() {
                     heap.transfer(pointer, &lender, &Share::FULL)?;
                     let further =

@@ -93,17 +93,17 @@ pub struct Record {
     pub result: Option<Value>,
     /// The children that are unfinished or have an unfinished descendant.
     pub children: u32,
-    parent: u32,
-    waiters: Vec<u32>,
+    pub parent: u32,
+    pub waiters: Vec<u32>,
 }
 
 pub struct Threads {
     pub records: Vec<Record>,
-    runnable: BTreeSet<u32>,
+    pub runnable: BTreeSet<u32>,
     /// The one runnable thread, if there is just one.
-    sole: Option<u32>,
+    pub sole: Option<u32>,
     /// Whether the main thread waits for all the others.
-    is_joining: bool,
+    pub is_joining: bool,
 }
 
 impl Threads {

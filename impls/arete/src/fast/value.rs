@@ -5,6 +5,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use num_rational::BigRational;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use twinstep_core::Symbol;
 
@@ -86,8 +87,13 @@ pub struct Closure {
 
 pub struct Module {
     pub members: Vec<(Symbol, Value)>,
-    /// Indices into `members`.
-    pub exports: Rc<[u32]>,
+    pub exports: Rc<Exports>,
+}
+
+pub struct Exports {
+    pub listed: Vec<Symbol>,
+    /// The index of each among the module's members.
+    pub members: FxHashMap<Symbol, u32>,
 }
 
 impl Pointer {
@@ -188,8 +194,7 @@ impl Drop for Tuple {
 
 impl Module {
     pub fn exported(&self, name: Symbol) -> Option<&Value> {
-        let mut exports = self.exports.iter().map(|&index| &self.members[index as usize]);
-        exports.find(|member| member.0 == name).map(|member| &member.1)
+        self.exports.members.get(&name).map(|&index| &self.members[index as usize].1)
     }
 }
 

@@ -19,6 +19,9 @@ pub const IDIOMS: &[(usize, Needs, &str)] = &[
     (2, ARRAYS | CORNERS, "var u = &$n; let v = [«1|2|3» of «u|⟨u⟩|&u»]; $+ len(v);"),
     (1, ARRAYS | CORNERS | BIG, "var u = &$k; ! [«63|64|66» of u]; $+ *u;"),
     (2, CORNERS, "var u = ⟨$k, $k⟩; let v = «1/2|3/2|-(1/2)|-(2/3)»; u[v] = $i; $+ u[v] + u[0];"),
+    (6, PROSE | FRACTIONS, "var u = $n; { «let|ref» v = «1/2|1/3|1» of u; $+ v; } $+ u;"),
+    (6, PROSE | FRACTIONS, "var u = ⟨$k, $k⟩; var v = null; v = 1/2 of &u; \
+        «&u[0] <- 1 of v;|v <- 1/2 of &u[1];|! upgrade(&u[0]);|! permission(&u[1]);|! join(v, &u[0]);» $+ *(&u[1]);"),
     // Pointers as objects.
     (2, ALWAYS, "var u = $n; { «let|var» v = &u; $+ *v; } $+ (is_null(&u) ? 1 : 0);"),
     (3, ALWAYS, "var u = $n; { let v = copy(&u); *v = $i; } $+ u;"),
@@ -100,6 +103,10 @@ pub const DEFINITIONS: &[(usize, Needs, &str)] = &[
     (1, TYPES, "type #t = rec X in ⟨int, X⟩*; let #a: #t = &⟨$k, null⟩;"),
     (1, FUTURES, "let #a = spawn $k + $k + $k; «|let #b = wait #a;»"),
     (1, MODULES | CORNERS, "module #m exports #n { module #n exports #a { let #a = &$k; } } «from #m.#n import #a;|let #b = *#m.#n.#a;»"),
+    (2, PROSE | TYPES, "type #t = int; let #a = #t;"),
+    (2, PROSE | TYPES, "let #a = #b; const #b = «-$k|$k + 1/2|⟨$k, 1 < 2⟩|[2 of $k]|null»;"),
+    (2, PROSE | MODULES, "module #m exports #a { «const #a = $k;|module #n exports #a { let #a = $k; } from #n import #a;» } \
+        «let #b = #m.#a;|fun #f(let v) { return v.#a; } let #b = #f(#m);»"),
 ];
 
 /// Definitions that end in an error.
@@ -107,7 +114,6 @@ pub const DEFINITIONS: &[(usize, Needs, &str)] = &[
 pub const BAD_DEFINITIONS: &[(usize, Needs, &str)] = &[
     (1, ALWAYS, "let #a = 1; «let #a = 2;|fun #a() { }»"),
     (1, ALWAYS, "fun #f() { return #a; } let #a = 1;"),
-    (1, TYPES, "type #t = int; let #a = #t;"),
     (3, MODULES, "module #m exports #a { let #a = 1; let #b = 2; } «let #c = #m.#b;|from #m import #b;|let #c = #m;»"),
     (1, MODULES, "module #m exports #a { }"),
     (1, MODULES, "let #a = 1; module #m exports { «let #b = #a;|fun #b() { return #a; }» }"),

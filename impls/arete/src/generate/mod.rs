@@ -29,8 +29,9 @@ const BIG: Needs = 1 << 6;
 const ERRORS: Needs = 1 << 7;
 const OPERATORS: Needs = 1 << 8;
 const CORNERS: Needs = 1 << 9;
+const PROSE: Needs = 1 << 10;
 
-const FEATURES: [Feature; 10] = [
+const FEATURES: [Feature; 11] = [
     Feature::on("futures", "`spawn` and `wait`, with shared variables and races"),
     Feature::on("modules", "modules, members and imports"),
     Feature::on("closures", "lambdas, which capture variables"),
@@ -44,6 +45,10 @@ const FEATURES: [Feature; 10] = [
         "`*`, `or` and `/` at run time, which the author's interpreter gets wrong",
     ),
     Feature::on("corners", "the other constructs on which the author's interpreter has known bugs"),
+    Feature::off(
+        "prose",
+        "what the specification allows and the author's interpreter refuses to run",
+    ),
 ];
 
 pub fn features() -> Vec<Feature> {

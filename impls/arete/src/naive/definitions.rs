@@ -30,11 +30,13 @@ impl<'p> State<'p> {
             Kind::Function(name) => self.memory.write(&env[*name], &results[0].value)?,
             Kind::Import(names) => {
                 let module = self.memory.read(&results[0].value)?;
-                let exports = &module.as_module()?.exports;
+                let module = module.as_module()?;
                 for name in names {
-                    let duplicate = self.memory.read_duplicate(lookup(exports, *name)?)?;
+                    let duplicate = self.memory.read_duplicate(module.export(*name)?)?;
                     self.memory.write(&env[*name], &duplicate)?;
-                    self.memory.kill(&duplicate)?;
+                    if self.memory.repairs(AsWritten::ImportKillsDuplicate) {
+                        self.memory.kill(&duplicate)?;
+                    }
                 }
             }
             _ => return self.step_program(state - node.children.len(), results),
@@ -46,13 +48,7 @@ impl<'p> State<'p> {
     fn declare(&mut self, definitions: &[Node]) -> Fallible {
         let (mut members, mut positions) = (Members::new(), FxHashMap::default());
         for definition in definitions {
-            let names = match &definition.kind {
-                Kind::Module(name, _) | Kind::Function(name) => vec![*name],
-                Kind::Global(global) => vec![global.name],
-                Kind::Import(names) => names.clone(),
-                _ => Vec::new(),
-            };
-            for name in names {
+            for &name in definition.declared_names() {
                 let ptr = self.memory.allocate(Value::Void)?;
                 let position = *positions.entry(name).or_insert(members.len());
                 match members.get_mut(position) {
@@ -66,11 +62,13 @@ impl<'p> State<'p> {
         Ok(())
     }
 
-    fn define_module(&mut self, ptr: &Value<'p>, exports: &[Symbol]) -> Fallible {
+    fn define_module(&mut self, ptr: &Value<'p>, export_list: &'p [Symbol]) -> Fallible {
         let (members, body_env) = (self.runner().bound.clone(), self.runner().body_env.clone());
-        let exports = exports.iter().map(|&name| Some((name, body_env.get(name)?.clone())));
-        let exports = exports.collect::<Option<_>>().ok_or(Halt::Undefined)?;
-        let module = Value::Module(Rc::new(Module { exports, members }));
+        let mut exports = Environment::default();
+        for &name in export_list {
+            exports.insert(name, body_env.get(name).ok_or(Halt::Undefined)?.clone());
+        }
+        let module = Value::Module(Rc::new(Module { export_list, exports, members }));
         if self.memory.repairs(AsWritten::ModuleWrite) {
             self.memory.store(self.memory.address(ptr)?, module)
         } else {

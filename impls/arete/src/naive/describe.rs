@@ -1,4 +1,7 @@
 //! The state as a graph.
+//!
+//! Each part of the state is taken apart without `..`, so that a new field does not compile until it
+//! is written here or excused.
 
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
@@ -6,8 +9,9 @@ use smallvec::SmallVec;
 use twinstep_core::snapshot::IntoValue;
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
+use super::memory::Memory;
 use super::value::*;
-use super::{Runner, State, Task};
+use super::{Frame, Runner, State, Task, Thread};
 use crate::observe::{key, write_permission};
 use crate::syntax::{Kind, Mode, Node, Parameter};
 
@@ -41,26 +45,45 @@ struct Describer<'a, 'p> {
 }
 
 pub(super) fn describe(state: &State<'_>, out: &mut Snapshot) {
-    if state.ending.is_some() {
+    let State {
+        program: _, // Never changes.
+        memory,
+        threads: _, // Written where `running`, a future or a child leads to them.
+        running,
+        awake: _,          // Follows from `running` and from who is blocked.
+        current_thread: _, // Each move sets it anew.
+        ending,
+        snapshots,
+    } = state;
+    let Memory {
+        cells: contents,
+        overdrawn,
+        as_written: _,   // Never changes.
+        limits: _,       // Never change.
+        next_address: _, // Any fresh address behaves alike.
+        being_freed: _,  // Empty between steps.
+        weight: _,       // Follows from the cells.
+    } = memory;
+    if ending.is_some() {
         out.root().attr(key::ENDED, true);
         return;
     }
-    state.snapshots.set(state.snapshots.get() + 1);
+    snapshots.set(snapshots.get() + 1);
     let (finished, pending) = (FxHashSet::default(), Vec::with_capacity(32));
     let pointers = Vec::with_capacity(64);
-    let cells: Vec<_> = state.memory.cells.keys().copied().collect();
+    let cells: Vec<_> = contents.keys().copied().collect();
     let others = cells.len() as u64;
     let mut this = Describer { state, out, finished, pending, pointers, cells, others };
     this.out.root();
-    if state.memory.overdrawn {
+    if *overdrawn {
         this.out.latest().attr(key::OVERDRAWN, true);
     }
-    for &thread in &state.running {
+    for &thread in running {
         let id = this.thread_id(thread);
         this.pending.push((id, Pending::Thread(thread)));
         this.out.latest().attr(key::THREAD, id);
     }
-    for (number, (&address, value)) in (0..).zip(&state.memory.cells) {
+    for (number, (&address, value)) in (0..).zip(contents) {
         this.out.node(NodeId::new(OTHERS, number), key::CELL).age(address);
         this.value(Key::Attribute(key::VALUE), value);
     }
@@ -166,46 +189,57 @@ impl<'a, 'p> Describer<'a, 'p> {
                 offsets.iter().for_each(|offset| self.put(Key::Attribute(key::PATH), *offset));
             }
             Value::Closure(closure) => {
-                let at = closure.lambda.at;
+                // The signature is the lambda's.
+                let Closure { lambda: Node { at, .. }, signature: _, env } = &**closure;
                 self.out.node(id, key::CLOSURE).attr(key::LINE, at.line).attr(key::NODE, at.node);
-                self.variables(&closure.env);
+                self.variables(env);
             }
             Value::Module(module) => {
+                // The exports are the listed members.
+                let Module { export_list, exports: _, members } = &**module;
                 self.out.node(id, key::MODULE);
-                module
-                    .exports
-                    .iter()
-                    .for_each(|(name, _)| self.put(Key::Attribute(key::EXPORT), *name));
-                self.variables(&module.members);
+                export_list.iter().for_each(|name| self.put(Key::Attribute(key::EXPORT), *name));
+                self.variables(members);
             }
-            _ => {}
+            Value::Void
+            | Value::Number(_)
+            | Value::Boolean(_)
+            | Value::Pointer(_)
+            | Value::Future(_) => {}
         }
     }
 
     fn pointer(&mut self, pointer: &Pointer) {
         let lender = living_lender(pointer).map(|lender| self.pointer_id(&lender));
-        let fields = pointer.borrow();
-        let mut node = self.out.node(NodeId::new(OTHERS, fields.described.get().1), key::POINTER);
-        match fields.address {
+        let PointerFields {
+            address,
+            path,
+            permission,
+            lender: _, // The dead in its chain can never act again.
+            kill_when_zero,
+            no_give_back,
+            described,
+        } = &*pointer.borrow();
+        let mut node = self.out.node(NodeId::new(OTHERS, described.get().1), key::POINTER);
+        match *address {
             None => node.attr(key::ADDRESS, key::NULL),
             Some(address) => match self.cells.binary_search(&address) {
                 Ok(number) => node.attr(key::ADDRESS, NodeId::new(OTHERS, number as u64)),
                 Err(_) => node.attr(key::ADDRESS, address),
             },
         };
-        if fields.kill_when_zero {
+        if *kill_when_zero {
             node.attr(key::BOUND, key::LET);
         }
-        if fields.no_give_back {
+        if *no_give_back {
             node.attr(key::BOUND, key::VAR);
         }
         if let Some(lender) = lender {
             node.attr(key::LENDER, lender);
         }
-        for index in &fields.path {
+        for index in path {
             node.attr(key::PATH, *index);
         }
-        let permission = &fields.permission;
         match (permission.numer().to_i64(), permission.denom().to_i64()) {
             (Some(parts), Some(per)) => write_permission(&mut node, parts, per),
             _ => {
@@ -215,8 +249,15 @@ impl<'a, 'p> Describer<'a, 'p> {
     }
 
     fn thread(&mut self, id: NodeId, number: usize) {
-        let thread = &self.state.threads[number];
-        let runners = || thread.stack.iter().flat_map(|frame| &frame.todo);
+        let Thread {
+            stack,
+            return_value,
+            parent,
+            num_children,
+            blocked: _, // Written for as long as it holds the thread back.
+            waiters: _, // The blocked threads whose operand is its future.
+        } = &self.state.threads[number];
+        let runners = || stack.iter().flat_map(|Frame { todo }| todo);
         // A call keeps its frame here until its parameters are released.
         let mut frames = SmallVec::<[NodeId; 8]>::new();
         for runner in runners() {
@@ -224,22 +265,19 @@ impl<'a, 'p> Describer<'a, 'p> {
                 frames.push(self.fresh_id());
                 self.out.node(frames[frames.len() - 1], key::FRAME);
             }
-            if let (Task::Node(call), true) = (runner.ast, has_called(runner)) {
-                self.out.latest().attr(key::CALL, call.at.node);
-            }
-            let (parameters, first) = bound_parameters(runner);
-            for (parameter, argument) in parameters.iter().zip(&runner.results[first..]) {
-                if parameter.mode == Mode::Inout {
-                    self.value(Key::Attribute(key::OWED), &argument.value);
-                }
-            }
-            self.variables(&runner.bound);
+            self.bindings(runner);
         }
         self.out.node(id, key::THREAD).age(number as u64);
-        if thread.num_children > 0 {
-            self.out.latest().attr(key::CHILDREN, thread.num_children);
+        if *num_children > 0 {
+            self.out.latest().attr(key::CHILDREN, *num_children);
         }
-        if let Some(result) = &thread.return_value {
+        if let Some(parent @ 1..) = *parent
+            && !self.state.is_complete(number)
+        {
+            let parent = self.thread_id(parent);
+            self.out.latest().attr(key::PARENT, parent);
+        }
+        if let Some(result) = return_value {
             return self.value(Key::Attribute(key::RESULT), result);
         }
         if self.state.is_blocked(number) {
@@ -249,17 +287,51 @@ impl<'a, 'p> Describer<'a, 'p> {
         let (rule, at) = self.state.next_rule(number);
         self.out.latest().attr(key::LINE, at.line).attr(key::NEXT, Symbol::new(rule));
         self.out.latest().attr(key::NODE, at.node);
-        for runner in runners() {
-            if let Some(returning) = &runner.return_value {
-                self.value(Key::Attribute(key::RETURNING), returning);
+        runners().for_each(|runner| self.operands(runner));
+    }
+
+    /// What a runner adds to its frame.
+    fn bindings(&mut self, runner: &'a Runner<'p>) {
+        if let (Task::Node(call), true) = (runner.ast, has_called(runner)) {
+            self.out.latest().attr(key::CALL, call.at.node);
+        }
+        let (parameters, first) = bound_parameters(runner);
+        let arguments = parameters.iter().zip(&runner.results[first..]);
+        for (position, (parameter, Outcome { value, temporary })) in arguments.enumerate() {
+            if parameter.mode == Mode::Inout {
+                self.value(Key::Attribute(key::OWED), value);
             }
-            let (parameters, first) = bound_parameters(runner);
-            for result in
-                runner.results[..first].iter().chain(&runner.results[first + parameters.len()..])
-            {
-                let key = if result.temporary { key::TEMPORARY } else { key::ALIAS };
-                self.value(Key::Attribute(key), &result.value);
+            // Any other temporary is the variable's own pointer, and dies with it.
+            let is_hidden = || parameters[position + 1..].iter().any(|p| p.name == parameter.name);
+            if *temporary && is_hidden() {
+                self.out.latest().attr(key::TEMPORARY, position);
             }
+        }
+        self.variables(&runner.bound);
+    }
+
+    /// What a runner adds to its thread.
+    fn operands(&mut self, runner: &'a Runner<'p>) {
+        let Runner {
+            // These follow from the thread's position and from each frame's call.
+            ast: _,
+            state: _,
+            context: _,
+            returns_address: _,
+            // The environments are made of what the runners have `bound`, which frames list.
+            env: _,
+            body_env: _,
+            bound: _,
+            results,
+            return_value,
+        } = runner;
+        if let Some(returning) = return_value {
+            self.value(Key::Attribute(key::RETURNING), returning);
+        }
+        let (parameters, first) = bound_parameters(runner);
+        let unbound = results[..first].iter().chain(&results[first + parameters.len()..]);
+        for Outcome { value, temporary } in unbound {
+            self.value(Key::Attribute(if *temporary { key::TEMPORARY } else { key::ALIAS }), value);
         }
     }
 }

@@ -28,12 +28,16 @@ impl<'p> State<'p> {
             Kind::Variable(name) => self.variable(*name, context)?,
             Kind::Primitive(primitive) => self.primitive(*primitive, results)?,
             Kind::Tuple => self.tuple(results)?,
-            Kind::Array => self.array(results[0].value.as_integer()?, &results[1].value)?,
+            Kind::Array => {
+                self.array(self.memory.integer(&results[0].value)?, &results[1].value)?
+            }
             Kind::Lambda(signature) => self.lambda(node, signature)?,
             Kind::Call if state == 1 => return results[0].value.as_closure().map(drop),
             Kind::Call if state == node.children.len() + 1 => return self.call(results),
             Kind::Call => self.leave(results, context)?,
-            Kind::Index => self.index(&results[0], results[1].value.as_integer()?, context)?,
+            Kind::Index => {
+                self.index(&results[0], self.memory.integer(&results[1].value)?, context)?
+            }
             Kind::Member(name) => self.member(&results[0].value, *name, context)?,
             Kind::Dereference => self.dereference(&results[0], context)?,
             Kind::AddressOf => self.address_of(&results[0], context)?,
@@ -183,7 +187,7 @@ impl<'p> State<'p> {
     }
 
     fn member(&mut self, of: &Value<'p>, name: Symbol, context: Context) -> Fallible<Outcome<'p>> {
-        let ptr = lookup(&self.memory.read(of)?.as_module()?.exports, name)?.clone();
+        let ptr = self.memory.read(of)?.as_module()?.export(name)?.clone();
         if context.address {
             return Ok(Outcome { value: ptr, temporary: false });
         }
@@ -191,7 +195,7 @@ impl<'p> State<'p> {
     }
 
     fn dereference(&mut self, ptr: &Outcome<'p>, context: Context) -> Fallible<Outcome<'p>> {
-        ptr.value.as_pointer()?;
+        ptr.value.base()?;
         if context.address {
             return self.memory.duplicate_if_temporary(ptr);
         }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use twinstep_core::{Limits, Switches};
 
 use super::environment::Environment;
@@ -20,9 +20,9 @@ pub struct Memory<'p> {
     pub overdrawn: bool,
     pub as_written: Switches<AsWritten>,
     pub limits: Limits,
-    next_address: Address,
-    being_freed: BTreeSet<Address>,
-    weight: u64,
+    pub next_address: Address,
+    pub being_freed: BTreeSet<Address>,
+    pub weight: u64,
 }
 
 impl<'p> Memory<'p> {
@@ -59,6 +59,16 @@ impl<'p> Memory<'p> {
             self.overdrawn |= percentage.is_negative() || *percentage > all();
         }
         Ok(percentage.clone())
+    }
+
+    /// An index or a size, clamped to 64 bits.
+    pub fn integer(&self, value: &Value<'p>) -> Fallible<i64> {
+        let number = value.as_number()?;
+        if !number.is_integer() && !self.repairs(AsWritten::IndexFraction) {
+            return Err(Halt::BadOperand);
+        }
+        let whole = number.to_integer();
+        Ok(whole.to_i64().unwrap_or(if whole.is_negative() { i64::MIN } else { i64::MAX }))
     }
 
     pub fn store(&mut self, address: Address, value: Value<'p>) -> Fallible {
@@ -139,9 +149,15 @@ impl<'p> Memory<'p> {
     }
 
     fn kill_pointer(&mut self, ptr: &Pointer) -> Fallible {
-        let Some(address) = ptr.borrow().address else { return Ok(()) };
-        if self.repairs(AsWritten::KillCycleGuard) && self.being_freed.contains(&address) {
-            return Ok(());
+        match ptr.borrow().address {
+            None if self.repairs(AsWritten::KillDead) => return Ok(()),
+            Some(address)
+                if self.repairs(AsWritten::KillCycleGuard)
+                    && self.being_freed.contains(&address) =>
+            {
+                return Ok(());
+            }
+            _ => {}
         }
         let (permission, lender) = (ptr.borrow().permission.clone(), living_lender(ptr));
         match &lender {

@@ -50,11 +50,11 @@ pub fn eval_prim<'p>(
         }
         Join => {
             let joined = memory.duplicate(value(0), &all())?;
-            memory.transfer(joined.as_pointer()?, value(1).as_pointer()?, &all())?;
+            memory.transfer(joined.base()?, value(1).base()?, &all())?;
             joined
         }
-        Permission => return Ok(Number(value(0).as_pointer()?.borrow().permission.clone())),
-        Upgrade => Boolean(memory.upgrade(value(0).as_pointer()?)?),
+        Permission => return Ok(Number(value(0).base()?.borrow().permission.clone())),
+        Upgrade => Boolean(memory.upgrade(value(0).base()?)?),
     };
     match &result {
         Number(number) if primitive != Copy && bits(number) > max_number_bits(memory.limits) => {

@@ -14,6 +14,7 @@ impl<'p> State<'p> {
 
     /// Returns false if the current runner's next step is one of its own.
     fn fold_step(&mut self) -> bool {
+        let leaves_loops = self.memory.repairs(AsWritten::WhileIgnoresReturn);
         let runner = self.runner();
         let (state, returning) = (runner.state, runner.return_value.is_some());
         let (child, context) = match runner.ast {
@@ -35,7 +36,7 @@ impl<'p> State<'p> {
             Task::Halved(node) if state == 0 => (Task::Node(node), runner.context),
             Task::Binding(..) | Task::Spawned(_) | Task::Halved(_) => return false,
             Task::Node(node) => match node.kind {
-                Kind::While if state == 2 && !returning => {
+                Kind::While if state == 2 && !(returning && leaves_loops) => {
                     (runner.state, runner.results) = (0, Vec::new());
                     return true;
                 }
@@ -68,6 +69,9 @@ impl<'p> State<'p> {
             (Kind::Program | Kind::Module(..), _) => (state - 1, Context::VALUE),
             (Kind::Lambda(_) | Kind::Spawn, _) => return None,
             (Kind::If | Kind::While | Kind::Conditional | Kind::BindIn(_), 1..) => return None,
+            (Kind::Call, 0) if !self.memory.repairs(AsWritten::CalleeDuplicated) => {
+                (0, Context::VALUE)
+            }
             (Kind::Call | Kind::Dereference, 0) => (0, inherited(false)),
             (Kind::Call, _) => (state - 1, Context::ADDRESS),
             (Kind::Index, 0) => (0, inherited(true)),

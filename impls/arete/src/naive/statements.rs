@@ -11,7 +11,10 @@ use crate::syntax::{Kind, Node, Parameter};
 impl<'p> State<'p> {
     pub(super) fn step_statement(&mut self, node: &'p Node, results: &[Outcome<'p>]) -> Fallible {
         let first = &results[0].value;
+        let takes_anything = !self.memory.repairs(AsWritten::ConditionNotBoolean);
         match node.kind {
+            Kind::If | Kind::While | Kind::Assert
+                if takes_anything && first.as_boolean().is_err() => {}
             Kind::If | Kind::While => return self.branch(node, first.as_boolean()?),
             Kind::Assert if !first.as_boolean()? => return Err(Halt::Assertion),
             Kind::Delete => self.delete(first)?,
@@ -19,7 +22,7 @@ impl<'p> State<'p> {
                 self.runner().return_value = Some(self.memory.duplicate(first, &all())?)
             }
             Kind::Transfer => {
-                let (target, source) = (first.as_pointer()?, results[2].value.as_pointer()?);
+                let (target, source) = (first.base()?, results[2].value.base()?);
                 let percentage = self.memory.percentage(&results[1].value)?;
                 self.memory.transfer(target, source, &percentage)?;
             }
@@ -39,7 +42,7 @@ impl<'p> State<'p> {
     }
 
     fn delete(&mut self, operand: &Value<'p>) -> Fallible {
-        let ptr = operand.as_pointer()?;
+        let ptr = operand.base()?;
         if self.memory.repairs(AsWritten::DeleteNeedsFull) && !ptr.borrow().permission.is_one() {
             return Err(Halt::NoWritePermission);
         }

@@ -5,9 +5,10 @@ use std::fmt;
 use std::rc::Rc;
 
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive};
+use num_traits::One;
 use twinstep_core::Symbol;
 
+use super::environment::Environment;
 use crate::observe::Halt;
 use crate::syntax::{Node, Signature};
 
@@ -52,8 +53,15 @@ pub struct Closure<'p> {
 }
 
 pub struct Module<'p> {
-    pub exports: Members<'p>,
+    pub export_list: &'p [Symbol],
+    pub exports: Environment<'p>,
     pub members: Members<'p>,
+}
+
+impl<'p> Module<'p> {
+    pub fn export(&self, name: Symbol) -> Fallible<&Value<'p>> {
+        self.exports.get(name).ok_or(Halt::Undefined)
+    }
 }
 
 /// A pointer is a shared, mutable object.
@@ -122,10 +130,6 @@ pub fn temporary(value: Value<'_>) -> Outcome<'_> {
     Outcome { value, temporary: true }
 }
 
-pub fn lookup<'a, 'p>(members: &'a Members<'p>, name: Symbol) -> Fallible<&'a Value<'p>> {
-    members.iter().find(|(known, _)| *known == name).map(|(_, value)| value).ok_or(Halt::Undefined)
-}
-
 impl<'p> Value<'p> {
     pub fn tuple(elements: Vec<Self>) -> Self {
         ELEMENTS.set(ELEMENTS.get() + elements.len() as u64);
@@ -134,12 +138,6 @@ impl<'p> Value<'p> {
 
     pub fn as_number(&self) -> Fallible<&BigRational> {
         if let Self::Number(number) = self { Ok(number) } else { Err(Halt::BadOperand) }
-    }
-
-    /// An index or a size: truncated towards zero, and clamped to 64 bits.
-    pub fn as_integer(&self) -> Fallible<i64> {
-        let whole = self.as_number()?.to_integer();
-        Ok(whole.to_i64().unwrap_or(if whole.is_negative() { i64::MIN } else { i64::MAX }))
     }
 
     pub fn as_boolean(&self) -> Fallible<bool> {
@@ -158,14 +156,12 @@ impl<'p> Value<'p> {
         if let Self::Module(module) = self { Ok(module) } else { Err(Halt::BadOperand) }
     }
 
-    /// A pointer proper, not an offset.
-    pub fn as_pointer(&self) -> Fallible<&Pointer> {
-        if let Self::Pointer(pointer) = self { Ok(pointer) } else { Err(Halt::BadOperand) }
-    }
-
-    /// A pointer, or the pointer under an offset.
+    /// A pointer, or the pointer under an offset, which acts like it.
     pub fn base(&self) -> Fallible<&Pointer> {
-        if let Self::Offset(base, _) = self { Ok(base) } else { self.as_pointer() }
+        match self {
+            Self::Pointer(base) | Self::Offset(base, _) => Ok(base),
+            _ => Err(Halt::BadOperand),
+        }
     }
 
     pub fn permission(&self) -> Fallible<BigRational> {

@@ -8,9 +8,9 @@ use super::Position;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
     Integer,
-    Name,
-    /// A keyword or an operator.
-    Fixed,
+    /// A keyword where one fits, and otherwise a name.
+    Word,
+    Mark,
     /// The end of the text, or of what could be read of it.
     End,
 }
@@ -22,21 +22,12 @@ pub struct Token<'a> {
     pub at: Position,
 }
 
-const KEYWORDS: &str = "and assert bool const copy delete else exports false from fun if import in \
-    inout int is_null join len let module not null of or permission rational rec ref return spawn \
-    split true type upgrade var wait while";
 const MARKS: [&str; 29] = [
     "==", "!=", "<=", ">=", "<-", "->", "(", ")", "{", "}", "[", "]", "⟨", "⟩", ",", ";", ":", ".",
     "?", "!", "=", "<", ">", "+", "-", "*", "/", "%", "&",
 ];
 const BLANKS: Blanks =
     Blanks { is_space: |c| c.is_ascii_whitespace(), line_comment: "//", block_comments: true };
-
-fn is_keyword(word: &str) -> bool {
-    static WORDS: std::sync::LazyLock<rustc_hash::FxHashSet<&str>> =
-        std::sync::LazyLock::new(|| KEYWORDS.split(' ').collect());
-    WORDS.contains(word)
-}
 
 fn continues_name(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '_' | '!' | '?' | '₀'..='₉')
@@ -51,11 +42,8 @@ fn read<'a>(cursor: &mut Cursor<'a>, tokens: &mut Vec<Token<'a>>) -> Result<(), 
         let at = place(cursor.at());
         let (class, text) = match first {
             '0'..='9' => (Class::Integer, cursor.take_while(|c| c.is_ascii_digit())),
-            'a'..='z' | 'A'..='Z' => {
-                let word = cursor.take_while(continues_name);
-                (if is_keyword(word) { Class::Fixed } else { Class::Name }, word)
-            }
-            _ => (Class::Fixed, cursor.take_mark(&MARKS)?),
+            'a'..='z' | 'A'..='Z' => (Class::Word, cursor.take_while(continues_name)),
+            _ => (Class::Mark, cursor.take_mark(&MARKS)?),
         };
         tokens.push(Token { class, text, at });
     }

@@ -72,7 +72,7 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self) -> Parsed<Symbol> {
         let token = self.peek();
-        if token.class != Class::Name {
+        if token.class != Class::Word {
             return self.expected("a name");
         }
         self.next += 1;
@@ -114,11 +114,11 @@ impl<'a> Parser<'a> {
             let name = self.name()?;
             node(at, Kind::Function(name), vec![self.lambda(at, true)?])
         } else if self.eat("const") {
-            let (parameter, value) = self.binding(Mode::Let)?;
+            let (parameter, value) = self.binding(Mode::Let, Self::expression)?;
             self.expect(";")?;
             node(at, Kind::Const(parameter), vec![value])
         } else if self.eat("let") {
-            let (parameter, value) = self.binding(Mode::Let)?;
+            let (parameter, value) = self.binding(Mode::Let, Self::expression)?;
             self.expect(";")?;
             node(at, Kind::Global(parameter), vec![value])
         } else if self.eat("type") {
@@ -164,10 +164,14 @@ impl<'a> Parser<'a> {
         Ok(Parameter { mode, name, annotation })
     }
 
-    fn binding(&mut self, mode: Mode) -> Parsed<(Box<Parameter>, Node)> {
+    fn binding(
+        &mut self,
+        mode: Mode,
+        value: fn(&mut Self) -> Parsed,
+    ) -> Parsed<(Box<Parameter>, Node)> {
         let parameter = self.parameter(mode)?;
         self.expect("=")?;
-        Ok((Box::new(parameter), self.expression()?))
+        Ok((Box::new(parameter), value(self)?))
     }
 
     fn annotations(&mut self, close: &str) -> Parsed<Vec<Node>> {
@@ -209,9 +213,9 @@ impl<'a> Parser<'a> {
             Ok((Function, parts))
         } else if self.eat("rec") {
             let name = self.name()?;
-            self.expect("in")?;
+            self.eat("in");
             Ok((Recursive(name), vec![self.annotation()?]))
-        } else if self.peek().class == Class::Name {
+        } else if self.peek().class == Class::Word {
             Ok((Named(self.name()?), Vec::new()))
         } else {
             self.expected("a type")
@@ -261,8 +265,11 @@ impl<'a> Parser<'a> {
 
     fn binding_or_assignment(&mut self) -> Parsed {
         let at = self.peek().at;
-        let target = if let Some(mode) = self.mode() {
-            let (parameter, value) = self.binding(mode)?;
+        let written = self.mode();
+        // Without a kind, only an annotation tells a binding from an assignment.
+        let is_annotated = self.tokens.get(self.next + 1).is_some_and(|token| token.text == ":");
+        let target = if let Some(mode) = written.or(is_annotated.then_some(Mode::Let)) {
+            let (parameter, value) = self.binding(mode, Self::initializer)?;
             if !self.eat("in") {
                 self.expect(";")?;
                 return node(at, Kind::Bind(parameter), vec![value]);
@@ -293,7 +300,7 @@ impl<'a> Parser<'a> {
         self.nested(|parser| {
             let at = parser.peek().at;
             if let Some(mode) = parser.mode() {
-                let (parameter, value) = parser.binding(mode)?;
+                let (parameter, value) = parser.binding(mode, Self::initializer)?;
                 parser.expect("in")?;
                 return node(at, Kind::BindIn(parameter), vec![value, parser.expression()?]);
             }
@@ -365,9 +372,7 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self) -> Parsed {
         let Token { class, text, at } = self.peek();
-        if class == Class::Name {
-            node(at, Kind::Variable(self.name()?), Vec::new())
-        } else if class == Class::Integer {
+        if class == Class::Integer {
             self.next += 1;
             let number = (text.len() <= MAX_DIGITS).then(|| text.parse().ok()).flatten();
             let too_long =
@@ -384,17 +389,22 @@ impl<'a> Parser<'a> {
         } else if self.eat("fun") {
             self.lambda(at, false)
         } else {
-            self.named_primitive()
+            self.primitive_or_variable()
         }
     }
 
-    fn named_primitive(&mut self) -> Parsed {
-        let Token { text, at, .. } = self.peek();
+    fn primitive_or_variable(&mut self) -> Parsed {
+        let Token { class, text, at } = self.peek();
+        if class != Class::Word {
+            return self.expected("an expression");
+        }
         let named = Primitive::ALL.iter().find_map(|&op| match op.notation() {
             Notation::Named(arity) if op.token() == text => Some((op, arity)),
             _ => None,
         });
-        let Some((primitive, arity)) = named else { return self.expected("an expression") };
+        let Some((primitive, arity)) = named else {
+            return node(at, Kind::Variable(self.name()?), Vec::new());
+        };
         self.next += 1;
         if arity > 0 {
             self.expect("(")?;

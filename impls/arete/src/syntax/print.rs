@@ -59,6 +59,18 @@ impl Printer {
         if level(node) < loosest { self.put("(").node(node).put(")") } else { self.node(node) }
     }
 
+    /// The start of a statement, where a variable such as `if` would be read as the keyword.
+    fn target(&mut self, node: &Node) -> &mut Self {
+        let start = self.text.len();
+        let printed = &self.operand(node, 2).text[start..];
+        let first = printed.split([' ', '[', '(', '.']).next().unwrap_or_default();
+        if matches!(first, "if" | "else" | "while" | "delete" | "assert" | "return") {
+            self.text.insert(start, '(');
+            self.put(")");
+        }
+        self
+    }
+
     fn braces(&mut self, lines: &[Node]) -> &mut Self {
         self.put("{\n").indent += 1;
         for line in lines {
@@ -110,9 +122,9 @@ impl Printer {
                 self.put("from ").nodes(parts).put(" import ");
                 self.list(names, |printer, name| printer.put(name)).put(";")
             }
-            Kind::Write => self.operand(&parts[1], 2).put(" = ").node(&parts[0]).put(";"),
+            Kind::Write => self.target(&parts[1]).put(" = ").node(&parts[0]).put(";"),
             Kind::Transfer => {
-                self.operand(&parts[0], 2).put(" <- ").node(&parts[1]);
+                self.target(&parts[0]).put(" <- ").node(&parts[1]);
                 self.put(" of ").node(&parts[2]).put(";")
             }
             Kind::Discard => self.put("! ").nodes(parts).put(";"),

@@ -215,6 +215,18 @@ impl Node {
         matches!(self.kind, Module(..) | Const(_) | Alias(_) | Global(_) | Function(_) | Import(_))
     }
 
+    /// The names that `declare` gives a cell.
+    pub fn declared_names(&self) -> &[Symbol] {
+        match &self.kind {
+            Kind::Module(name, _) | Kind::Function(name) | Kind::Alias(name) => {
+                std::slice::from_ref(name)
+            }
+            Kind::Global(global) => std::slice::from_ref(&global.name),
+            Kind::Import(names) => names,
+            _ => &[],
+        }
+    }
+
     pub fn is_statement(&self) -> bool {
         use Kind::*;
         matches!(

@@ -26,6 +26,11 @@ fn the_machines_agree_on_every_rule() {
     assert_eq!(twins().assert_agree(1_000).unfired, [""; 0]);
 }
 
+#[test]
+fn the_machines_agree_on_what_only_the_prose_allows() {
+    twins().feature("prose", true).seed(1).assert_agree(300);
+}
+
 /// Swapping words ignores the generator's tracking, and so reaches states that it avoids.
 #[test]
 fn the_machines_agree_on_programs_with_swapped_words() {
@@ -140,13 +145,18 @@ fn the_corpus_passes_and_fires_every_rule() {
 
 #[test]
 fn every_erratum_shows_its_symptom() {
-    assert_eq!(twins().assert_errata(), Arete.info().errata.len());
+    assert_eq!(
+        twins().assert_errata(),
+        Arete.info().errata.iter().filter_map(|e| e.witness()).count()
+    );
 }
 
 #[test]
 fn no_erratum_makes_naive_crash() {
     let twins = twins();
-    for (erratum, first) in Arete.info().errata.iter().zip((0..).step_by(40)) {
+    for (erratum, first) in
+        Arete.info().errata.iter().filter(|e| e.witness().is_some()).zip((0..).step_by(40))
+    {
         for text in (first..first + 40).map(|seed| generated(seed, &all_features())) {
             let ending = twins.run(&format!("naive+{}", erratum.name), &text, Limits::CAMPAIGN).0;
             assert!(!matches!(ending, Ending::Crash(_)), "{}: {ending:?}\n{text}", erratum.name);
@@ -185,4 +195,11 @@ fn exploring_a_race_finds_each_outcome() {
         twins().explore(race, 10_000).iter().map(|(outcome, _)| outcome.to_string()).collect();
     outcomes.sort();
     assert_eq!(outcomes, ["value 10", "value 2", "value 6"]);
+}
+
+#[test]
+fn merging_states_loses_no_outcome() {
+    let hidden = include_str!("../../../../corpus/arete/hidden-temporary-flag.rte");
+    twins().assert_merging_is_sound_on(hidden, 1_000_000);
+    twins().assert_merging_is_sound(20, 2_000);
 }

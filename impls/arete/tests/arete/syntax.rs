@@ -18,13 +18,12 @@ fn the_grammar_refuses_what_it_does_not_list() {
         "! a % *p;",
         "! a<-1;",
         "! a!=b;",
-        "let y = 1/2 of a; ! y;",
         "let y = 1;",
         "return 1; ! 1;",
         "return;",
         "a;",
         "! len(a, b);",
-        "let if = 1; ! 1;",
+        "let if = 1; if = 2;",
         "! fun () -> int { };",
         "let y: ⟨⟩ = a; ! y;",
         "let y: ⟨int,⟩ = a; ! y;",
@@ -46,10 +45,24 @@ fn the_grammar_takes_its_odd_corners() {
         "/** é **/\t\x0c{}",
         "let x = p in *x = 1;",
         "! wait spawn a ? b : p;",
+        "y: rec X ⟨int, X*⟩ = 1/2 of a; ! y;",
     ] {
         assert_eq!(verdict(&in_function(body)), "ok", "{body}");
     }
     assert_eq!(verdict("module M exports { } from M import; // no newline"), "ok");
+}
+
+#[test]
+fn a_keyword_is_a_name_wherever_it_cannot_be_the_keyword() {
+    let program = "module module exports import { let import = 1; }
+        fun fun(let let, of) { }
+        fun main() {
+          var return = 1; let in = 2; let let = 3; let and = module.import;
+          (return) = return + in + let;
+          return and == 1 and true ? return : 0;
+        }";
+    let printed = Arete.print(&Arete.parse(program).unwrap());
+    assert_eq!(twins().diff(&printed).unwrap().to_string(), "value 6");
 }
 
 #[test]
