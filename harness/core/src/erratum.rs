@@ -16,6 +16,46 @@ pub struct Erratum {
     pub repair: &'static str,
     /// The evidence.
     pub standing: Standing,
+    /// How bad it is. Unless it is [`rated`](Self::rated), this follows from the evidence.
+    pub severity: Severity,
+    /// What goes wrong, in one line that stands alone; empty if it is not rated.
+    pub effect: &'static str,
+    /// The address of the text that has it; empty if it has none.
+    pub url: &'static str,
+    /// The first and last line of each passage of that text.
+    pub lines: &'static [(u32, u32)],
+    /// A sentence on who noted it first; empty if we know of nobody.
+    pub credit: &'static str,
+    /// The names of the language's invariants, each with what it demands.
+    pub glossary: &'static [(&'static str, &'static str)],
+}
+
+/// How much an erratum matters to the spec's author. The worst sorts first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Ordinary programs go wrong, or cannot run.
+    Critical,
+    /// Some programs lose a guarantee, stick or loop.
+    Major,
+    /// A leak, a corner or an open choice.
+    Minor,
+    /// A slip whose intent is plain.
+    Editorial,
+    /// It was suspected, and is no defect.
+    Refuted,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Critical => "critical",
+            Self::Major => "major",
+            Self::Minor => "minor",
+            Self::Editorial => "editorial",
+            Self::Refuted => "refuted",
+        })
+    }
 }
 
 /// The evidence for or against an erratum.
@@ -39,7 +79,51 @@ impl Erratum {
         repair: &'static str,
         standing: Standing,
     ) -> Self {
-        Self { name, rule, problem, repair, standing }
+        let severity = match standing {
+            Standing::Refuted(_) => Severity::Refuted,
+            Standing::Documented(_) | Standing::Witnessed(Symptom::Leaks | Symptom::Differs, _) => {
+                Severity::Minor
+            }
+            Standing::Witnessed(..) => Severity::Major,
+        };
+        let (effect, url, credit, lines, glossary) = ("", "", "", &[], &[]);
+        Self {
+            name,
+            rule,
+            problem,
+            repair,
+            standing,
+            severity,
+            effect,
+            url,
+            lines,
+            credit,
+            glossary,
+        }
+    }
+
+    /// Sets how bad it is, and its effect in one line.
+    #[must_use]
+    pub const fn rated(self, severity: Severity, effect: &'static str) -> Self {
+        Self { severity, effect, ..self }
+    }
+
+    /// Sets where it is. A link to a passage is `url` with `#L491-L494` after it, as on GitHub.
+    #[must_use]
+    pub const fn at(self, url: &'static str, lines: &'static [(u32, u32)]) -> Self {
+        Self { url, lines, ..self }
+    }
+
+    /// Says, in a sentence, who noted it first.
+    #[must_use]
+    pub const fn credited(self, credit: &'static str) -> Self {
+        Self { credit, ..self }
+    }
+
+    /// Sets the glossary. A report explains, once, those of its names that it uses.
+    #[must_use]
+    pub const fn explaining(self, glossary: &'static [(&'static str, &'static str)]) -> Self {
+        Self { glossary, ..self }
     }
 
     /// The symptom and the witness, if it has a switch.
@@ -59,7 +143,7 @@ pub enum Symptom {
     Breaks(&'static str),
     /// Breaks [`Violation::LEAK`](crate::Violation::LEAK).
     Leaks,
-    /// Breaks [`Violation::DANGLING`](crate::Violation::DANGLING).
+    /// Breaks [`Violation::DANGLING`](crate::Violation::DANGLING), and a rule needs what is gone.
     UsesAfterFree,
     /// Breaks [`Violation::FINALIZED_TWICE`](crate::Violation::FINALIZED_TWICE).
     FinalizesTwice,
@@ -69,6 +153,12 @@ pub enum Symptom {
     Loops,
     /// Does none of these, and is only different from the repair.
     Differs,
+    /// Breaks [`Violation::DANGLING`](crate::Violation::DANGLING), though no rule follows the id.
+    Dangles,
+    /// Ends with the error of this kind, where the repaired rules do not.
+    Fails(&'static str),
+    /// Ends with another outcome than the repaired rules do.
+    WrongResult,
 }
 
 impl fmt::Display for Symptom {
@@ -81,6 +171,9 @@ impl fmt::Display for Symptom {
             Self::Sticks => f.write_str("sticks"),
             Self::Loops => f.write_str("loops"),
             Self::Differs => f.write_str("only differs"),
+            Self::Dangles => f.write_str("leaves an id dangling"),
+            Self::Fails(error) => write!(f, "fails with {error}"),
+            Self::WrongResult => f.write_str("gives a wrong result"),
         }
     }
 }

@@ -26,7 +26,7 @@ pub mod testing;
 mod text;
 
 pub use arbitrary;
-pub use erratum::{Erratum, Standing, Symptom};
+pub use erratum::{Erratum, Severity, Standing, Symptom};
 pub use error::{Error, Rejection};
 pub use info::{Fault, Feature, Features, Format, Info};
 pub use language::{

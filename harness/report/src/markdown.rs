@@ -20,7 +20,7 @@ fn inline(text: &str) -> String {
 }
 
 /// A code block whose fence is longer than any run of backticks inside it.
-fn block(text: &str) -> String {
+pub(crate) fn block(text: &str) -> String {
     let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
     format!("{fence}\n{}\n{fence}\n", printable(text).trim_end())

@@ -1,5 +1,6 @@
 //! `audit`: the errata of a spec, each with its evidence.
 
+use super::list::described;
 use crate::languages::Languages;
 use crate::options::{Jobs, seconds};
 use crate::{Console, Status};
@@ -62,10 +63,11 @@ impl Audit {
         errata.retain(|erratum| {
             self.only.is_empty() || self.only.iter().any(|name| name == erratum.name)
         });
+        errata.sort_by_key(|erratum| erratum.severity);
         let audited = self.jobs.map(&errata, |erratum| self.audit(&semantics, erratum))?;
 
-        let records = audited.iter().map(|audited| audited.as_ref().map(|a| &a.replayed.record));
-        let entries: Vec<_> = errata.iter().zip(records).collect();
+        let replays = audited.iter().map(|audited| audited.as_ref().map(|a| &a.replayed));
+        let entries: Vec<_> = errata.iter().zip(replays).collect();
         if let Some(file) = &self.markdown {
             write_atomically(file, errata::markdown(&semantics.info, &entries).as_bytes())?;
         }
@@ -76,7 +78,7 @@ impl Audit {
         for (erratum, audited) in errata.iter().zip(&audited) {
             let (Some(audited), Some((symptom, _))) = (audited, erratum.witness()) else {
                 let is_refuted = matches!(erratum.standing, Standing::Refuted(_));
-                others.push(json!({"name": erratum.name, "refuted": is_refuted}));
+                others.push(described(erratum, json!({"refuted": is_refuted})));
                 continue;
             };
             let shortfall = &audited.replayed.shortfall;
@@ -88,23 +90,24 @@ impl Audit {
             });
             rows.push([
                 erratum.name.to_owned(),
+                erratum.severity.to_string(),
                 symptom.to_string(),
                 hunt.unwrap_or("-".into()),
                 witness,
             ]);
-            listed.push(json!({
-                "name": erratum.name,
+            let findings = json!({
                 "symptom": symptom.to_string(),
                 "reproduced": shortfall.is_none(),
                 "rediscovered": audited.hunted.map(|(found, _)| found),
                 "cpu_seconds": audited.hunted.map(|(_, seconds)| seconds),
-            }));
+            });
+            listed.push(described(erratum, findings));
         }
         let count = |key: &str| listed.iter().filter(|erratum| erratum[key] == true).count();
         let hunted = self.hunt.then(|| format!(", {} rediscovered", count("rediscovered")));
         let text = format!(
             "{}\n{} of {} reproduced{}; {} more without a switch, or refuted\n",
-            terminal::table(["erratum", "as written", "hunt", "witness"], &rows),
+            terminal::table(["erratum", "severity", "as written", "hunt", "witness"], &rows),
             count("reproduced"),
             listed.len(),
             hunted.unwrap_or_default(),

@@ -4,7 +4,7 @@ use crate::languages::Languages;
 use crate::{Console, Status};
 use clap::Args;
 use serde_json::{Value, json};
-use twinstep_core::{Error, Info};
+use twinstep_core::{Erratum, Error, Info};
 use twinstep_report::{errata::standing, terminal::table};
 
 /// List the languages, or one language's rules, features, errata and faults
@@ -55,7 +55,8 @@ fn details(info: &Info) -> String {
         rules.map(|(rule, why)| [rule.into(), word(!why.is_empty(), "cannot fire: ") + why]);
     let features =
         info.features.iter().map(|f| [f.name.into(), word(f.default, "on"), f.about.into()]);
-    let errata = info.errata.iter().map(|e| [e.name.into(), standing(e), e.rule.into()]);
+    let errata = worst_first(info)
+        .map(|e| [e.name.into(), e.severity.to_string(), standing(e), e.rule.into()]);
     let faults = info.faults.iter().map(|f| [f.name.into(), word(f.deep, "deep"), f.about.into()]);
     [
         format!(
@@ -67,20 +68,40 @@ fn details(info: &Info) -> String {
         ),
         section(["rule", ""], rules),
         section(["feature", "default", ""], features),
-        section(["erratum", "as written", "where"], errata),
+        section(["erratum", "severity", "as written", "where"], errata),
         section(["fault", "", ""], faults),
     ]
     .concat()
 }
 
+fn worst_first(info: &Info) -> impl Iterator<Item = &Erratum> {
+    let mut errata: Vec<_> = info.errata.iter().collect();
+    errata.sort_by_key(|erratum| erratum.severity);
+    errata.into_iter()
+}
+
+/// What every command's JSON says of an erratum, followed by the keys of `more`.
+pub(super) fn described(erratum: &Erratum, more: Value) -> Value {
+    let given = |text: &'static str| (!text.is_empty()).then_some(text);
+    let mut described = json!({
+        "name": erratum.name,
+        "rule": erratum.rule,
+        "severity": erratum.severity.to_string(),
+        "effect": given(erratum.effect),
+        "url": given(erratum.url),
+        "lines": erratum.lines,
+        "credit": given(erratum.credit),
+    });
+    for (key, value) in more.as_object().into_iter().flatten() {
+        described[key] = value.clone();
+    }
+    described
+}
+
 fn describe(info: &Info) -> Value {
     let errata = info.errata.iter().map(|erratum| {
-        json!({
-            "name": erratum.name,
-            "rule": erratum.rule,
-            "symptom": standing(erratum),
-            "switch": erratum.witness().is_some(),
-        })
+        let has_switch = erratum.witness().is_some();
+        described(erratum, json!({"symptom": standing(erratum), "switch": has_switch}))
     });
     json!({
         "name": info.name,

@@ -21,6 +21,8 @@ pub struct Audit {
 pub struct Replayed {
     /// The rule as written against `fast`.
     pub record: Record,
+    /// The witness on the repaired rules alone.
+    pub repaired: Aftermath,
     /// Why the witness does not show the symptom, if it does not.
     pub shortfall: Option<String>,
 }
@@ -52,7 +54,8 @@ impl Audit {
             None => Some("the rule as written does not part from the repair".to_owned()),
             Some(_) => self.shortfall(&case.program, &case.directives.schedule),
         };
-        Ok(Replayed { record, shortfall })
+        let repaired = Aftermath::of(&mut self.repaired, &case.program, &case.directives.schedule);
+        Ok(Replayed { record, repaired, shortfall })
     }
 
     /// Looks for the symptom with the generator alone, sharing `budget` between its default mix
@@ -88,6 +91,8 @@ impl Audit {
         let is_sound = repaired.broken.is_empty() && repaired.crash.is_none();
         let is_clean = match self.symptom {
             Symptom::Differs => is_sound,
+            Symptom::Fails(_) => is_sound && !shows(self.symptom, &repaired),
+            Symptom::WrongResult => is_sound && repaired.outcome != written.outcome,
             // A program that the repaired statics reject may still stick when it is run.
             Symptom::Breaks(_) if self.setup.semantics.check(program).is_err() => is_sound,
             _ => shows(Symptom::Differs, &repaired),
@@ -104,9 +109,11 @@ fn shows(symptom: Symptom, run: &Aftermath) -> bool {
         && match symptom {
             Symptom::Breaks(invariant) => breaks(invariant),
             Symptom::Leaks => breaks(Violation::LEAK),
-            Symptom::UsesAfterFree => breaks(Violation::DANGLING),
+            Symptom::UsesAfterFree | Symptom::Dangles => breaks(Violation::DANGLING),
             Symptom::FinalizesTwice => breaks(Violation::FINALIZED_TWICE),
             Symptom::Sticks => sticks,
+            Symptom::Fails(kind) => error == Some(kind),
+            Symptom::WrongResult => run.outcome.is_some() && !sticks,
             Symptom::Loops => run.limit.is_some(),
             Symptom::Differs => run.broken.is_empty() && !sticks && run.limit.is_none(),
         }

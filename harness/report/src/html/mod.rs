@@ -72,6 +72,7 @@ fn chart(title: &str, timeline: &[Sample], measure: fn(&Sample) -> usize) -> Val
 pub(crate) fn render(page: &Value) -> String {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
+    crate::errata::add_templates(&mut environment);
     environment.add_global("style", Template::from_safe_string(include_str!("page.css").into()));
     let script = [include_str!("layout.js"), include_str!("draw.js"), include_str!("stepper.js")];
     environment.add_global("script", Template::from_safe_string(script.concat()));
