@@ -5,7 +5,7 @@
 
 use twinstep_core::{Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches};
 
-use crate::generate::REVISION_SPECIFIC;
+use crate::generate::features::REVISION_SPECIFIC;
 use crate::naive::Rules;
 use crate::syntax::{Expression, Program, Revision, StatementKind};
 

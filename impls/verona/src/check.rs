@@ -67,14 +67,6 @@ fn declared(what: &str, names: &FxHashSet<Symbol>, name: Symbol, position: Posit
     }
 }
 
-fn has_condition(declared: &Type) -> bool {
-    match declared {
-        Type::Raise(_) | Type::Throw(_) => true,
-        Type::Union(left, right) => has_condition(left) || has_condition(right),
-        _ => false,
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Binding {
     Never,
@@ -196,7 +188,7 @@ impl Checker {
             .try_for_each(|name| self.object_type(*name, "a supertype", position))?;
         for (name, field_type) in &desc.fields {
             self.type_use(field_type, position)?;
-            if has_condition(field_type) {
+            if matches!(field_type, Type::Raise(_) | Type::Throw(_)) {
                 return reject(
                     position,
                     format!("the field `{name}` has a `Raise` or `Throw` type (wf_fieldtypes)"),
@@ -238,12 +230,21 @@ impl Checker {
     fn block(&self, block: &Block, scope: &mut Scope) -> Checked<bool> {
         let mut reachable = true;
         for statement in block {
-            if !reachable {
-                return reject(statement.position, "this statement is unreachable");
+            if reachable {
+                reachable = self.statement(statement, scope)?;
+            } else {
+                self.dead_statement(statement)?;
             }
-            reachable = self.statement(statement, scope)?;
         }
         Ok(reachable)
+    }
+
+    /// No variable is bound after a `return`, so there only the other names are checked.
+    fn dead_statement(&self, statement: &Statement) -> Checked {
+        match &statement.kind {
+            StatementKind::Bind(_, expression) => self.expression(expression, statement.position),
+            kind => kind.blocks().flatten().try_for_each(|inner| self.dead_statement(inner)),
+        }
     }
 
     fn statement(&self, statement: &Statement, scope: &mut Scope) -> Checked<bool> {

@@ -31,10 +31,10 @@ fn info(revision: Revision) -> Info {
     info.rules = rule::all(revision);
     if revision == Revision::April08 {
         info.unreachable_rules =
-            vec![("new stack bad-store", "the top frame may hold whatever its variables hold")];
+            vec![(rule::NEW_STACK_BAD_STORE, "the top frame may hold whatever its variables hold")];
     }
     info.moves = MoveKind::NAMES.to_vec();
-    info.features = generate::features(revision);
+    info.features = generate::features::features(revision);
     info.errata = errata::table(revision);
     info.faults = faults::table(revision);
     info.boxes = vec!["region", "frame"];

@@ -18,46 +18,17 @@ mod allocation;
 mod behaviors;
 mod control;
 mod definitions;
+mod entry;
 mod finalization;
 mod march31;
 mod regions;
+mod slips;
 
-use twinstep_core::{Side, Standing, Symptom};
+use twinstep_core::Side;
 
+use self::entry::Entry;
 use crate::invariants::AsWritten;
 use crate::syntax::Revision;
-
-const BOTH: &[Revision] = &[Revision::April08, Revision::March31];
-
-/// An erratum of either revision or of both.
-pub struct Entry {
-    name: &'static str,
-    rule: &'static str,
-    problem: &'static str,
-    repair: &'static str,
-    evidence: Evidence,
-}
-
-enum Evidence {
-    Witnessed(&'static [(Revision, Symptom, &'static str)]),
-    /// The revisions that have it, and why it has no switch.
-    Argued(&'static [Revision], &'static str),
-}
-
-impl Entry {
-    fn in_revision(&self, revision: Revision) -> Option<twinstep_core::Erratum> {
-        let standing = match self.evidence {
-            Evidence::Witnessed(witnesses) => {
-                let &(_, symptom, witness) = witnesses.iter().find(|(of, ..)| *of == revision)?;
-                Standing::Witnessed(symptom, witness)
-            }
-            Evidence::Argued(revisions, why) => {
-                revisions.contains(&revision).then_some(Standing::Documented(why))?
-            }
-        };
-        Some(twinstep_core::Erratum::new(self.name, self.rule, self.problem, self.repair, standing))
-    }
-}
 
 /// The errata of one revision, those with a switch first.
 pub fn table(revision: Revision) -> Vec<twinstep_core::Erratum> {
@@ -80,6 +51,7 @@ pub fn predicates_as_written(side: &Side) -> AsWritten {
 twinstep_core::switches! {
     /// The repairs that can be switched off.
     pub enum Erratum: Entry {
+        FinalizerRequeues = finalization::FINALIZER_REQUEUES,
         NewUnchecked = allocation::NEW_UNCHECKED,
         NewNoParent = allocation::NEW_NO_PARENT,
         NewSameChildTwice = allocation::NEW_SAME_CHILD_TWICE,
@@ -99,9 +71,11 @@ twinstep_core::switches! {
         FinalizerReturn = finalization::FINALIZER_RETURN,
         FinalizerBindsFinal = finalization::FINALIZER_BINDS_FINAL,
         FinalizerBadSignature = finalization::FINALIZER_BAD_SIGNATURE,
+        FinalizerResultType = finalization::FINALIZER_RESULT_TYPE,
         GcNeverRuns = finalization::GC_NEVER_RUNS,
         GcRoots = finalization::GC_ROOTS,
         GcSubset = finalization::GC_SUBSET,
+        GcDecEarly = finalization::GC_DEC_EARLY,
         MergeIntoDescendant = regions::MERGE_INTO_DESCENDANT,
         MergeOrphansChildren = regions::MERGE_ORPHANS_CHILDREN,
         MergeAliases = regions::MERGE_ALIASES,
@@ -158,4 +132,14 @@ const WITHOUT_A_SWITCH: &[Entry] = &[
     march31::NEWOBJECT_ARGS_SWAPPED,
     march31::PRIMITIVES_NOT_IDS,
     march31::ERRORS_UNDEFINED,
+    march31::REF_OF_PRIMITIVE,
+    control::COND_STUCK,
+    control::SCOPES_UNCHECKED,
+    control::RETURN_ERRORS_OVERLAP,
+    slips::WRONG_VARIABLE,
+    slips::WRONG_STATEMENT,
+    slips::CONTENT_OR_VALUE,
+    slips::MALFORMED_TERMS,
+    slips::RETURN_Y_UNCONSTRAINED,
+    slips::EMBEDDED_OBJECTS_UNUSED,
 ];

@@ -12,7 +12,7 @@ use crate::faults::{Fault, Faults};
 use crate::observe::error_variable;
 use crate::syntax::{
     self, Block, Expression, FINAL, MAIN, Primitive, Program, Revision, Statement, StatementKind,
-    Type, When,
+    Type, When, reachable,
 };
 
 pub fn compile(program: &Program, revision: Revision, faults: Faults) -> Code {
@@ -96,7 +96,7 @@ impl<'p> Compiler<'p> {
 
     /// Compiles backwards, so that each statement knows what follows it. Returns the way in.
     fn block(&mut self, block: &'p Block, after: Continuation) -> Continuation {
-        block.iter().rfold(after, |next, statement| self.statement(statement, next))
+        reachable(block).iter().rfold(after, |next, statement| self.statement(statement, next))
     }
 
     fn statement(&mut self, statement: &'p Statement, mut next: Continuation) -> Continuation {
@@ -193,18 +193,23 @@ impl<'p> Compiler<'p> {
 
     /// The slot that initializes each field of the class, if `given` names exactly its fields.
     fn initializers(&self, class: TypeIndex, given: &[(Symbol, Symbol)]) -> Option<Slots> {
-        let fields = &self.code.class(class).fields;
-        let variable =
-            |field: Symbol| given.iter().find(|(name, _)| *name == field).map(|(_, z)| *z);
-        let slots = self.distinct(fields.iter().map_while(|field| variable(field.name)))?;
-        (slots.len() == fields.len() && given.len() == fields.len()).then_some(slots)
+        let class = self.code.class(class);
+        if given.len() != class.fields.len() {
+            return None;
+        }
+        let in_source_order = self.distinct(given.iter().map(|&(_, variable)| variable))?;
+        let mut slots = in_source_order.clone();
+        // No field is given twice, so each position is written once.
+        for (&(field, _), slot) in given.iter().zip(in_source_order) {
+            slots[class.field(field)? as usize] = slot;
+        }
+        Some(slots)
     }
 
     fn find_finalizers(&mut self) {
         let Code { types, bodies, .. } = &mut self.code;
         for class in 0..types.classes.len() {
-            let method = types.classes[class].methods.iter().find(|(name, _)| *name == FINAL);
-            let finalizer = method.map(|&(_, body)| body).filter(|&body| {
+            let finalizer = types.classes[class].method(FINAL).filter(|&body| {
                 match bodies[body as usize].parameter_types[..] {
                     [receiver] => {
                         types.passes(class as TypeIndex, receiver)

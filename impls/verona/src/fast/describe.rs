@@ -1,13 +1,14 @@
-//! The machine's state, in the terms that both machines are observed in.
+//! The machine's state, in the terms that both machines are observed in. Each record is taken apart
+//! whole, so that a new field does not compile until it is written, or excused by a `_`.
 
 use twinstep_core::{Snapshot, Symbol};
 
-use super::code::{Code, Continuation, Origin};
-use super::heap::{Access, Behaviour, Heap};
+use super::code::{Code, Continuation, Exit, Origin};
+use super::heap::{Access, Behaviour, Cown, Heap, Object, Queues, Region};
 use super::slab::Id;
-use super::thread::{Caller, Frame};
+use super::thread::{Caller, Frame, Thread};
 use super::value::{Location, Parent, Value};
-use super::{FastMachine, Halt};
+use super::{FastMachine, Halt, Status};
 use crate::observe::{self, Member, Observer, Shown};
 use crate::syntax::{FINAL, RegionType};
 
@@ -28,86 +29,171 @@ fn field_name(code: &Code, heap: &Heap, object: Id, position: u32) -> Symbol {
     code.class(heap.objects[object].class).fields[position as usize].name
 }
 
+#[inline]
+fn describe_region(observer: &mut Observer<'_>, id: Id, region: &Region) {
+    let &Region {
+        kind,
+        birth,
+        parent,
+        stack_rc,
+        readonly,
+        // Which queue has it.
+        stage: _,
+        // A count over, and indexes of, what is located in it or has it as parent.
+        busy: _,
+        members: _,
+        children: _,
+        siblings: _,
+        candidates: _,
+    } = region;
+    let parent = match parent {
+        None => observe::Parent::None,
+        Some(Parent::Region(parent)) => observe::Parent::Region(parent),
+        Some(Parent::Cown(cown)) => observe::Parent::Cown(cown),
+        Some(Parent::Behaviour(behaviour)) => observe::Parent::Behavior(behaviour),
+    };
+    let stack_rc = stack_rc.into();
+    observer.region(observe::Region {
+        id,
+        number: birth,
+        region_type: kind,
+        parent,
+        stack_rc,
+        readonly,
+    });
+}
+
 impl FastMachine {
     pub(super) fn describe(&self, snapshot: &mut Snapshot) {
-        let mut observer = Observer::new(snapshot);
-        let stuck = match self.status.halt {
+        // `code` and `limits` never change, `caches` only save time, and `threads` is described
+        // with each behaviour that has started.
+        let Self { heap, result, status, code: _, limits: _, caches: _, threads: _ } = self;
+        let &Status { main_condition, halt } = status;
+        let stuck = match halt {
             Some(Halt::Stuck { line }) => Some(line),
-            _ => None,
+            // A limit follows from the sizes of the stacks and the heap.
+            Some(Halt::Limit(_)) | None => None,
         };
-        observer.root(observe::Root {
-            result: self.result,
-            condition: self.status.main_condition,
-            stuck,
-        });
-        for (id, behaviour) in self.heap.behaviours.iter() {
+        let Heap {
+            objects,
+            regions,
+            cowns,
+            behaviours,
+            // Indexes of the above.
+            runnable: _,
+            regions_by_birth: _,
+            // It only names what is yet to be made.
+            births: _,
+            // The same throughout a run.
+            faults: _,
+            // Scratch of one step.
+            actor: _,
+            visits: _,
+            spare_lists: _,
+        } = heap;
+        let mut observer = Observer::new(snapshot);
+        observer.root(observe::Root { result: *result, condition: main_condition, stuck });
+        for (id, behaviour) in behaviours.iter() {
             observer.member(if behaviour.started { Member::Thread } else { Member::Behavior }, id);
         }
-        for (id, behaviour) in self.heap.behaviours.iter() {
-            if behaviour.started {
-                self.describe_thread(&mut observer, id, behaviour);
-                self.describe_frames(&mut observer, id, behaviour.birth);
-            } else {
-                self.describe_waiting(&mut observer, id, behaviour);
-            }
-        }
-        self.describe_objects(&mut observer);
-        self.describe_regions(&mut observer);
-        self.describe_cowns(&mut observer);
+        behaviours.iter().for_each(|(id, it)| self.describe_behaviour(&mut observer, id, it));
+        objects.iter().for_each(|(id, object)| self.describe_object(&mut observer, id, object));
+        regions.iter().for_each(|(id, region)| describe_region(&mut observer, id, region));
+        cowns.iter().for_each(|(id, cown)| self.describe_cown(&mut observer, id, cown));
         observer.finish();
     }
 
-    fn describe_thread(&self, observer: &mut Observer<'_>, id: Id, behaviour: &Behaviour) {
-        let thread = &self.threads[id as usize];
+    fn describe_behaviour(&self, observer: &mut Observer<'_>, id: Id, behaviour: &Behaviour) {
+        // `blockers` is a count over the cowns and regions, which lockstep checks by its moves.
+        let &Behaviour {
+            birth,
+            body,
+            ref arguments,
+            ref claims,
+            result,
+            started,
+            ref queues,
+            blockers: _,
+        } = behaviour;
+        if !started {
+            observer.behavior(observe::Behavior {
+                id,
+                number: birth,
+                site: self.site(body),
+                result,
+            });
+            return self.describe_arguments(observer, body, arguments);
+        }
+        let Thread {
+            frames,
+            slots,
+            next,
+            released_cowns,
+            // Indexes of the frames, and of the objects that are located in them.
+            locals: _,
+            unfinalized: _,
+            finalizers: _,
+        } = &self.threads[id as usize];
         observer.thread(observe::Thread {
             id,
-            number: behaviour.birth,
-            frames: thread.frames.len() as u32,
-            continuation: self.continuation(thread.next, thread.frames.last()),
-            result: (!thread.released_cowns).then_some(behaviour.result),
+            number: birth,
+            frames: frames.len() as u32,
+            continuation: self.continuation(*next, frames.last()),
+            result: (!released_cowns).then_some(result),
         });
-        for &(cown, access) in behaviour.claims.iter().filter(|(cown, _)| *cown != behaviour.result)
-        {
+        for &(cown, access) in claims.iter().filter(|(cown, _)| *cown != result) {
             observer
                 .member(if access == Access::Read { Member::Read } else { Member::Write }, cown);
         }
-        let queues = &behaviour.queues;
-        queues.objects.values().for_each(|&object| observer.member(Member::PreFinal, object));
-        queues
-            .finalized_objects
-            .iter()
-            .for_each(|&object| observer.member(Member::PostFinal, object));
-        queues.regions.values().for_each(|&region| observer.member(Member::PreFinalRegion, region));
-        queues
-            .finalized_regions
-            .iter()
-            .for_each(|&region| observer.member(Member::PostFinalRegion, region));
+        let Queues { objects, regions, finalized_objects, finalized_regions } = queues;
+        objects.values().for_each(|&object| observer.member(Member::PreFinal, object));
+        finalized_objects.iter().for_each(|&object| observer.member(Member::PostFinal, object));
+        regions.values().for_each(|&region| observer.member(Member::PreFinalRegion, region));
+        finalized_regions.iter().for_each(|&it| observer.member(Member::PostFinalRegion, it));
+        self.describe_frames(observer, (id, birth), frames, slots);
     }
 
-    fn describe_frames(&self, observer: &mut Observer<'_>, id: Id, number: u32) {
-        let thread = &self.threads[id as usize];
+    fn describe_frames(
+        &self,
+        observer: &mut Observer<'_>,
+        (thread, thread_number): (Id, u32),
+        frames: &[Frame],
+        slots: &[Option<Value>],
+    ) {
         let mut below: Option<&Frame> = None;
-        for (depth, frame) in (0..).zip(&thread.frames) {
-            let body = self.code.body(frame.body);
+        for (depth, frame) in (0..).zip(frames) {
+            let &Frame {
+                body,
+                caller,
+                condition,
+                resume,
+                first_slot,
+                // Indexes of its objects and its slots.
+                first_local: _,
+                first_birth: _,
+                bound: _,
+                swept: _,
+            } = frame;
+            let body = self.code.body(body);
             observer.frame(observe::Frame {
-                thread: id,
-                thread_number: number,
+                thread,
+                thread_number,
                 depth,
                 function: match body.origin {
-                    Origin::Function(name) if frame.caller != Caller::Scheduler => Some(name),
+                    Origin::Function(name) if caller != Caller::Scheduler => Some(name),
                     _ => None,
                 },
-                ret: match (frame.caller, below) {
+                ret: match (caller, below) {
                     (Caller::Call(slot), Some(below)) => {
                         Some(self.code.body(below.body).names[slot as usize])
                     }
                     _ => None,
                 },
-                finalizer: frame.caller == Caller::Finalization,
-                condition: frame.condition,
-                continuation: self.continuation(frame.resume, below),
+                finalizer: caller == Caller::Finalization,
+                condition,
+                continuation: self.continuation(resume, below),
             });
-            for (&name, value) in body.names.iter().zip(&thread.slots[frame.first_slot..]) {
+            for (&name, value) in body.names.iter().zip(&slots[first_slot..]) {
                 if let Some(value) = value {
                     observer.slot(name, self.value(*value));
                 }
@@ -116,19 +202,10 @@ impl FastMachine {
         }
     }
 
-    fn describe_waiting(&self, observer: &mut Observer<'_>, id: Id, behaviour: &Behaviour) {
-        let site = self.site(behaviour.body);
-        observer.behavior(observe::Behavior {
-            id,
-            number: behaviour.birth,
-            site,
-            result: behaviour.result,
-        });
-        let body = self.code.body(behaviour.body);
+    fn describe_arguments(&self, observer: &mut Observer<'_>, body: u32, arguments: &[Value]) {
+        let body = self.code.body(body);
         let (reads, writes) = body.cowns;
-        for (position, (&value, &slot)) in
-            behaviour.arguments.iter().zip(&body.parameters).enumerate()
-        {
+        for (position, (&value, &slot)) in arguments.iter().zip(&body.parameters).enumerate() {
             match value {
                 Value::Cown(cown) if position < reads => observer.member(Member::NamedRead, cown),
                 Value::Cown(cown) if position < reads + writes => {
@@ -139,66 +216,63 @@ impl FastMachine {
         }
     }
 
-    fn describe_objects(&self, observer: &mut Observer<'_>) {
-        for (id, object) in self.heap.objects.iter() {
-            let class = self.code.class(object.class);
-            let (location, counted) = match object.location {
-                Location::Immutable => (observe::Location::Immutable, true),
-                Location::Region(region) => (
-                    observe::Location::Region(region),
-                    self.heap.regions[region].kind == RegionType::Rc,
-                ),
-                Location::Frame { thread, depth } => {
-                    (observe::Location::Frame { thread, depth }, false)
-                }
-            };
-            observer.object(observe::Object {
-                id,
-                number: object.birth,
-                type_id: class.name,
-                location,
-                rc: counted.then_some(object.rc.into()),
-                finalized: object.finalizer_runs,
-            });
-            for (field, &value) in class.fields.iter().zip(&object.fields) {
-                observer.slot(field.name, self.value(value));
+    #[inline]
+    fn describe_object(&self, observer: &mut Observer<'_>, id: Id, object: &Object) {
+        let &Object {
+            class,
+            birth,
+            location,
+            finalizer_runs,
+            rc,
+            ref fields,
+            // Which queue has it.
+            stage: _,
+            // Counts over its holders.
+            stack_holders: _,
+            parent_holders: _,
+            // Indexes and marks, which only save `gc` time.
+            candidate: _,
+            visit: _,
+            links: _,
+        } = object;
+        let class = self.code.class(class);
+        let (location, counted) = match location {
+            Location::Immutable => (observe::Location::Immutable, true),
+            Location::Region(region) => (
+                observe::Location::Region(region),
+                self.heap.regions[region].kind == RegionType::Rc,
+            ),
+            Location::Frame { thread, depth } => {
+                (observe::Location::Frame { thread, depth }, false)
             }
+        };
+        observer.object(observe::Object {
+            id,
+            number: birth,
+            type_id: class.name,
+            location,
+            rc: counted.then_some(rc.into()),
+            finalized: finalizer_runs,
+        });
+        for (field, &value) in class.fields.iter().zip(fields) {
+            observer.slot(field.name, self.value(value));
         }
     }
 
-    fn describe_regions(&self, observer: &mut Observer<'_>) {
-        for (id, region) in self.heap.regions.iter() {
-            observer.region(observe::Region {
-                id,
-                number: region.birth,
-                region_type: region.kind,
-                parent: match region.parent {
-                    None => observe::Parent::None,
-                    Some(Parent::Region(parent)) => observe::Parent::Region(parent),
-                    Some(Parent::Cown(cown)) => observe::Parent::Cown(cown),
-                    Some(Parent::Behaviour(behaviour)) => observe::Parent::Behavior(behaviour),
-                },
-                stack_rc: region.stack_rc.into(),
-                readonly: region.readonly,
-            });
-        }
-    }
-
-    fn describe_cowns(&self, observer: &mut Observer<'_>) {
-        for (id, cown) in self.heap.cowns.iter() {
-            observer.cown(observe::Cown {
-                id,
-                number: cown.birth,
-                site: self.site(cown.body),
-                content: self.value(cown.value),
-                read: cown.readers.into(),
-                write: cown.writers.into(),
-                rc: cown.rc.into(),
-            });
-            cown.queue
-                .iter()
-                .for_each(|&(behaviour, _)| observer.member(Member::Queued, behaviour));
-        }
+    fn describe_cown(&self, observer: &mut Observer<'_>, id: Id, cown: &Cown) {
+        // `granted` follows from the queue, the readers and the writers.
+        let &Cown { body, birth, value, ref queue, readers, writers, rc, granted: _ } = cown;
+        observer.cown(observe::Cown {
+            id,
+            number: birth,
+            site: self.site(body),
+            content: self.value(value),
+            read: readers.into(),
+            write: writers.into(),
+            rc: rc.into(),
+        });
+        // The behaviour says how it names the cown.
+        queue.iter().for_each(|&(behaviour, _)| observer.member(Member::Queued, behaviour));
     }
 
     fn site(&self, body: u32) -> Option<u32> {
@@ -216,10 +290,10 @@ impl FastMachine {
     ) -> observe::Continuation {
         match (continuation, frame) {
             (Continuation::At(id), _) => observe::Continuation::Next(id),
-            (Continuation::Exit(exit), Some(frame)) => {
+            (Continuation::Exit(Exit { drop, throw, result, line }), Some(frame)) => {
                 let name = |slot| self.code.body(frame.body).names[slot as usize];
-                let (drop, variable) = (exit.drop.map(name), name(exit.result));
-                observe::Continuation::Return { drop, throw: exit.throw, variable, line: exit.line }
+                let (drop, variable) = (drop.map(name), name(result));
+                observe::Continuation::Return { drop, throw, variable, line }
             }
             _ => observe::Continuation::Empty,
         }

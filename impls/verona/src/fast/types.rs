@@ -33,9 +33,37 @@ pub struct Class {
     supertypes: SmallVec<[TypeIndex; 4]>,
     pub fields: Vec<Field>,
     /// Each method's name and body.
-    pub methods: Vec<(Symbol, u32)>,
+    methods: Vec<(Symbol, u32)>,
+    /// The position of each field and method by name. A narrow class is searched instead.
+    field_index: FxHashMap<Symbol, u32>,
+    method_index: FxHashMap<Symbol, u32>,
     /// The body of its `final` method, if that can take an instance.
     pub finalizer: Option<u32>,
+}
+
+/// Up to this many members, a search is quicker than building an index.
+const NARROW: usize = 8;
+
+fn index_if_wide(names: impl ExactSizeIterator<Item = Symbol>) -> FxHashMap<Symbol, u32> {
+    if names.len() > NARROW { names.zip(0..).collect() } else { FxHashMap::default() }
+}
+
+impl Class {
+    /// The position of a field.
+    pub fn field(&self, name: Symbol) -> Option<u32> {
+        if self.fields.len() > NARROW {
+            return self.field_index.get(&name).copied();
+        }
+        self.fields.iter().position(|field| field.name == name).map(|found| found as u32)
+    }
+
+    /// The body of a method.
+    pub fn method(&self, name: Symbol) -> Option<u32> {
+        if self.methods.len() > NARROW {
+            return self.method_index.get(&name).map(|&at| self.methods[at as usize].1);
+        }
+        self.methods.iter().find(|(other, _)| *other == name).map(|&(_, body)| body)
+    }
 }
 
 pub struct Types {
@@ -71,14 +99,25 @@ impl Types {
             class.fields = fields;
             class.supertypes = desc.supertypes.iter().map(|name| types.by_name[name]).collect();
             class.methods = desc.methods.iter().map(|(name, body)| (*name, bodies[body])).collect();
+            class.field_index = index_if_wide(desc.fields.iter().map(|(name, _)| *name));
+            class.method_index = index_if_wide(desc.methods.iter().map(|(name, _)| *name));
         }
         types
     }
 
     fn declare(&mut self, name: Symbol) {
         self.by_name.entry(name).or_insert_with(|| {
-            let (supertypes, fields, methods) = Default::default();
-            self.classes.push(Class { name, supertypes, fields, methods, finalizer: None });
+            let (supertypes, fields, methods, field_index, method_index, finalizer) =
+                Default::default();
+            self.classes.push(Class {
+                name,
+                supertypes,
+                fields,
+                methods,
+                field_index,
+                method_index,
+                finalizer,
+            });
             self.shapes.push(Shape::Class);
             (self.shapes.len() - 1) as TypeIndex
         });

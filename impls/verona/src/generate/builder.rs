@@ -124,6 +124,8 @@ pub struct Builder<'a> {
     pub genes: Genes<'a>,
     pub dice: Dice,
     pub style: Style,
+    /// For each action, the sum of the weights up to and including its own.
+    pub cumulative_weights: Vec<usize>,
     pub heap: Heap,
     pub program: Program,
     pub frame: Frame,

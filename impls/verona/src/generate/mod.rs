@@ -10,6 +10,7 @@ mod branches;
 mod builder;
 mod calls;
 mod dice;
+pub mod features;
 mod finalizers;
 mod genes;
 mod heap;
@@ -23,7 +24,7 @@ mod types;
 
 use arbitrary::Unstructured;
 use smallvec::SmallVec;
-use twinstep_core::{Feature, Features, Symbol};
+use twinstep_core::{Features, Symbol};
 
 use crate::syntax::*;
 use builder::{Builder, Frame};
@@ -31,29 +32,6 @@ use heap::{Heap, Location};
 pub use shrink::shrink;
 use style::{Dialect, STYLE_BYTES, Style};
 use types::{ANY, CLASSES, COMMON_PRIMITIVES, FIELDS, NODE, Slot, TOP};
-
-pub const CONCURRENCY: &str = "concurrency";
-pub const ALWAYS_CONCURRENT: &str = "always-concurrent";
-/// Without it, programs are legal in both revisions.
-pub const REVISION_SPECIFIC: &str = "revision-specific";
-const ERRORS: &str = "errors";
-const FINALIZERS: &str = "finalizers";
-const RESHAPING: &str = "reshaping";
-
-/// What [`generate`] can leave out or put in.
-pub fn features(revision: Revision) -> Vec<Feature> {
-    let mut features = vec![
-        Feature::on(ERRORS, "statements that fail on purpose"),
-        Feature::on(FINALIZERS, "`final` methods"),
-        Feature::on(RESHAPING, "`merge`, `freeze` and `extract`"),
-        Feature::on(REVISION_SPECIFIC, "what the other revision would reject"),
-    ];
-    if revision == Revision::April08 {
-        features.push(Feature::on(CONCURRENCY, "cowns and behaviours"));
-        features.push(Feature::off(ALWAYS_CONCURRENT, "a `when` in every program"));
-    }
-    features
-}
 
 /// Makes a checked and numbered program from any bytes.
 pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Features) -> Program {
@@ -75,6 +53,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Fea
         statements: 0,
         finalizing: None,
         callables: Vec::new(),
+        cumulative_weights: table::cumulative_weights(&style),
         style,
     };
     builder.declare_types();

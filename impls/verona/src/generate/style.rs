@@ -1,8 +1,9 @@
 //! What stays the same through one program and differs between programs (swarm testing).
 
 use super::dice::Dice;
-use super::table::{ACTIONS, Area};
-use super::{ALWAYS_CONCURRENT, CONCURRENCY, ERRORS, FINALIZERS, RESHAPING, REVISION_SPECIFIC};
+use super::features::{
+    ALWAYS_CONCURRENT, CONCURRENCY, ERRORS, FINALIZERS, RESHAPING, REVISION_SPECIFIC,
+};
 use crate::syntax::{RegionType, Revision};
 use twinstep_core::Features;
 
@@ -17,10 +18,36 @@ pub enum Dialect {
     Common,
 }
 
+/// The groups of actions that a program stresses or leaves out together.
+#[derive(Clone, Copy)]
+pub enum Area {
+    Heap,
+    Control,
+    Errors,
+    Reshaping,
+    FailedReshaping,
+    Finalizers,
+    Behaviors,
+}
+
+impl Area {
+    const ALL: [Self; 7] = [
+        Self::Heap,
+        Self::Control,
+        Self::Errors,
+        Self::Reshaping,
+        Self::FailedReshaping,
+        Self::Finalizers,
+        Self::Behaviors,
+    ];
+}
+
 pub struct Style {
     pub dialect: Dialect,
-    /// For each action, the sum of the weights up to and including its own.
-    pub cumulative_weights: [usize; ACTIONS.len()],
+    /// The factor on the weights of each [`Area`].
+    emphases: [usize; Area::ALL.len()],
+    /// Seeds the factor on the weight of each action.
+    mix: [usize; 5],
     pub errors: bool,
     pub finalizers: bool,
     pub reshaping: bool,
@@ -68,17 +95,10 @@ impl Style {
                 usize::from(concurrent) * [2, usize::from(always_concurrent) * 3, 1, 4][areas >> 6]
             }
         };
-        let mut total = 0;
-        let cumulative_weights = std::array::from_fn(|index| {
-            let action = &ACTIONS[index];
-            let taste =
-                Dice::new((mix[index % mix.len()] << 8 | index) as u64).pick(&[0, 1, 1, 2, 2, 6]);
-            total += action.weight * emphasis(action.area) * taste.max(usize::from(index == 0));
-            total
-        });
         Self {
             dialect,
-            cumulative_weights,
+            emphases: Area::ALL.map(emphasis),
+            mix,
             errors,
             finalizers,
             reshaping: emphasis(Area::Reshaping) > 0,
@@ -95,5 +115,12 @@ impl Style {
                 [regions % 4],
             declarations: Dice::new(declarations as u64),
         }
+    }
+
+    /// The factor on the weight of the action with this index. That of the first is never 0.
+    pub fn liking(&self, index: usize, area: Area) -> usize {
+        let seed = self.mix[index % self.mix.len()] << 8 | index;
+        let taste = Dice::new(seed as u64).pick(&[0, 1, 1, 2, 2, 6]);
+        self.emphases[area as usize] * taste.max(usize::from(index == 0))
     }
 }

@@ -4,26 +4,15 @@ use super::builder::Builder;
 use super::builder::Intent::{Fail, Succeed};
 use super::dice::Dice;
 use super::genes::Gene;
+use super::style::{Area, Style};
 
 /// No action starts once a program has this many statements.
 const LONGEST_PROGRAM: usize = 110;
 const DEEPEST_NESTING: usize = 5;
 
-/// The groups of actions that a program stresses or leaves out together.
-#[derive(Clone, Copy)]
-pub enum Area {
-    Heap,
-    Control,
-    Errors,
-    Reshaping,
-    FailedReshaping,
-    Finalizers,
-    Behaviors,
-}
-
-pub struct Action {
-    pub area: Area,
-    pub weight: usize,
+struct Action {
+    area: Area,
+    weight: usize,
     precondition: fn(&Builder<'_>) -> bool,
     /// Gives `None` if it found no operands.
     emitter: fn(&mut Builder<'_>) -> Option<()>,
@@ -60,7 +49,7 @@ fn errors(builder: &Builder<'_>) -> bool {
 }
 
 #[rustfmt::skip]
-pub static ACTIONS: [Action; 43] = [
+static ACTIONS: [Action; 43] = [
     action(Area::Heap,            8, always,       |b| b.new_region(Succeed)),
     action(Area::Heap,            8, always,       |b| b.new_member(Succeed)),
     action(Area::Heap,            4, always,       |b| b.new_local(Succeed)),
@@ -106,6 +95,16 @@ pub static ACTIONS: [Action; 43] = [
     action(Area::Behaviors,       2, errors,       |b| b.bad_when()),
 ];
 
+/// For each action, the sum of the weights in this style up to and including its own.
+pub fn cumulative_weights(style: &Style) -> Vec<usize> {
+    let mut total = 0;
+    let add = |(index, action): (usize, &Action)| {
+        total += action.weight * style.liking(index, action.area);
+        total
+    };
+    ACTIONS.iter().enumerate().map(add).collect()
+}
+
 impl Builder<'_> {
     /// Adds up to `count` actions, one for each gene of the input.
     pub fn actions(&mut self, count: usize) {
@@ -132,11 +131,10 @@ impl Builder<'_> {
 
     fn express(&mut self, gene: Gene) {
         let enclosing = std::mem::replace(&mut self.dice, Dice::new(gene.details));
-        let total = self.style.cumulative_weights[ACTIONS.len() - 1];
+        let total = self.cumulative_weights[ACTIONS.len() - 1];
         let mut ticket = (usize::from(gene.action) * total) >> 16;
         for _ in 0..4 {
-            let action =
-                &ACTIONS[self.style.cumulative_weights.partition_point(|&sum| sum <= ticket)];
+            let action = &ACTIONS[self.cumulative_weights.partition_point(|&sum| sum <= ticket)];
             if (action.precondition)(self) && (action.emitter)(self).is_some() {
                 break;
             }

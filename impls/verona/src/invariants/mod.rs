@@ -26,6 +26,31 @@ pub const COWN_RC: &str = "cown_rc";
 pub const COWN_ACCESS: &str = "cown_access";
 pub const READONLY: &str = "readonly";
 
+/// What the invariants that the errata name demand, for the spec's authors.
+pub const GLOSSARY: &[(&str, &str)] = &[
+    (
+        WF_RACEFREE,
+        "The spec's: an object that two threads reach is immutable (or, repaired, readonly).",
+    ),
+    (
+        WF_STACKLOCAL,
+        "The spec's: only objects of the same or a younger frame point at a frame's object.",
+    ),
+    (
+        WF_REGIONUNIQUE,
+        "The spec's: one field of its parent points into a region, and none of any other region.",
+    ),
+    (WF_REGIONTREE, "The spec's: no region is its own ancestor."),
+    (
+        OBJECT_RC,
+        "Ours: an object's `rc` is the number of its holders, which are the variables, fields, cown contents and captures that hold it or a reference into it.",
+    ),
+    (
+        STACK_RC,
+        "Ours: a region's `stack_rc` is the number of variables, and fields of frames' objects, that point into it.",
+    ),
+];
+
 /// The predicates to check as the draft writes them, although they reject legal states.
 #[derive(Clone, Copy, Default)]
 pub struct AsWritten {

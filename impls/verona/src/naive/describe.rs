@@ -1,25 +1,31 @@
-//! The state in the terms of `observe`.
+//! The state in the terms of `observe`. Each record is taken apart whole, so that a new field does
+//! not compile until it is written, or excused by a `_` with a reason.
 
-use super::state::{CownId, Location, Ret, Target, Thread, ThreadId, Value};
-use super::{Naive, Stuck};
-use crate::observe::{self, Member, Observer, Shown};
+use super::state::{
+    Behavior, BehaviorId, Bindings, Cown, CownId, Frame, FrameId, Heap, Location, Metadata,
+    ObjectId, Region, RegionId, Ret, Target, Thread, ThreadId, Value,
+};
+use super::{Defined, Naive};
+use crate::observe::{self, Member, Observer, Shown, key};
 use crate::syntax::{Primitive, RegionType};
 
 fn observed(value: Value) -> observe::Value {
     match value {
         Value::Primitive(Primitive::Error(error), line) => observe::Value::Error(error, line),
+        // Only an error ever shows its line.
         Value::Primitive(primitive, _) => observe::Value::Primitive(primitive),
         Value::Object(object) => observe::Value::Object(object.0),
         Value::Cown(cown) => observe::Value::Cown(cown.0),
         Value::Reference(Target::Object(object), field) => {
             observe::Value::FieldRef(object.0, field)
         }
+        // Its field is always `final`.
         Value::Reference(Target::Cown(cown), _) => observe::Value::CownRef(cown.0),
     }
 }
 
 impl Naive<'_> {
-    pub(super) fn shown(&self, value: Value) -> Result<Shown, Stuck> {
+    pub(super) fn shown(&self, value: Value) -> Defined<Shown> {
         Ok(match value {
             Value::Primitive(Primitive::Error(error), line) => Shown::Error(error, line),
             Value::Primitive(primitive, _) => Shown::Primitive(primitive),
@@ -30,108 +36,130 @@ impl Naive<'_> {
     }
 
     pub(super) fn describe(&self, out: &mut Observer) {
-        out.root(observe::Root { result: 0, condition: self.main_condition, stuck: self.stuck });
-        self.heap.threads.keys().for_each(|thread| out.member(Member::Thread, thread.0));
-        self.heap.behaviors.keys().for_each(|behavior| out.member(Member::Behavior, behavior.0));
-        self.heap.threads.iter().for_each(|(&id, thread)| describe_thread(id, thread, out));
-        self.describe_objects(out);
-        self.describe_regions(out);
-        self.describe_scheduling(out);
+        let Self {
+            heap,
+            main_condition,
+            stuck,
+            // The same throughout a run.
+            program: _,
+            revision: _,
+            switches: _,
+            limits: _,
+            // It follows from the sizes of the stacks and the heap.
+            reached_limit: _,
+            // Each step sets these before it reads them.
+            actor: _,
+            line: _,
+            output: _,
+        } = self;
+        // `born` only names what is yet to be made.
+        let Heap { data, metadata, regions, cowns, behaviors, threads, born: _ } = heap;
+        out.root(observe::Root { result: 0, condition: *main_condition, stuck: *stuck });
+        threads.keys().for_each(|thread| out.member(Member::Thread, thread.0));
+        behaviors.keys().for_each(|behavior| out.member(Member::Behavior, behavior.0));
+        threads.iter().for_each(|(&id, thread)| describe_thread(id, thread, out));
+        for ((&id, metadata), fields) in metadata.iter().zip(data.values()) {
+            self.describe_object(id, metadata, out);
+            describe_slots(fields, out);
+        }
+        regions.iter().for_each(|(&id, region)| describe_region(id, region, out));
+        cowns.iter().for_each(|(&id, cown)| describe_cown(id, cown, out));
+        behaviors.iter().for_each(|(&id, behavior)| describe_behavior(id, behavior, out));
     }
 
-    fn describe_objects(&self, out: &mut Observer) {
-        for ((id, metadata), fields) in self.heap.metadata.iter().zip(self.heap.data.values()) {
-            let (location, counted) = match metadata.location {
-                Location::Region(region) => (
-                    observe::Location::Region(region.0),
-                    self.region(region).is_ok_and(|region| region.region_type == RegionType::Rc),
-                ),
-                Location::Frame(id) => {
-                    (observe::Location::Frame { thread: id.thread.0, depth: id.depth }, false)
-                }
-                _ => (observe::Location::Immutable, true),
-            };
-            let (type_id, rc, finalized) =
-                (metadata.type_id, counted.then_some(metadata.rc), metadata.finalized);
-            out.object(observe::Object {
-                id: id.0,
-                number: id.0,
-                type_id,
-                location,
-                rc,
-                finalized,
-            });
-            fields.iter().for_each(|(&name, &value)| out.slot(name, observed(value)));
-        }
-    }
-
-    fn describe_regions(&self, out: &mut Observer) {
-        for (id, region) in &self.heap.regions {
-            let parent = match region.parent {
-                Some(Location::Region(parent)) => observe::Parent::Region(parent.0),
-                Some(Location::Cown(parent)) => observe::Parent::Cown(parent.0),
-                Some(Location::Behavior(parent)) => observe::Parent::Behavior(parent.0),
-                _ => observe::Parent::None,
-            };
-            let (region_type, stack_rc, readonly) =
-                (region.region_type, region.stack_rc, region.readonly);
-            out.region(observe::Region {
-                id: id.0,
-                number: id.0,
-                region_type,
-                parent,
-                stack_rc,
-                readonly,
-            });
-        }
-    }
-
-    fn describe_scheduling(&self, out: &mut Observer) {
-        for (&CownId(id), cown) in &self.heap.cowns {
-            let (site, content, read, write, rc) =
-                (cown.site, observed(cown.content), cown.read, cown.write, cown.rc);
-            out.cown(observe::Cown { id, number: id, site, content, read, write, rc });
-            cown.queue.iter().for_each(|behavior| out.member(Member::Queued, behavior.0));
-        }
-        for (id, behavior) in &self.heap.behaviors {
-            out.behavior(observe::Behavior {
-                id: id.0,
-                number: id.0,
-                site: behavior.site,
-                result: behavior.result.0,
-            });
-            behavior.read.iter().for_each(|(_, cown)| out.member(Member::NamedRead, cown.0));
-            behavior.write.iter().for_each(|(_, cown)| out.member(Member::NamedWrite, cown.0));
-            behavior.capture.iter().for_each(|(&name, &value)| out.slot(name, observed(value)));
-        }
+    fn describe_object(&self, ObjectId(id): ObjectId, metadata: &Metadata, out: &mut Observer) {
+        let &Metadata { type_id, location, rc, finalized, freed } = metadata;
+        let (location, is_counted) = match location {
+            Location::Region(region) => (
+                observe::Location::Region(region.0),
+                self.region(region).is_ok_and(|region| region.region_type == RegionType::Rc),
+            ),
+            Location::Frame(FrameId { thread, depth }) => {
+                (observe::Location::Frame { thread: thread.0, depth }, false)
+            }
+            _ => (observe::Location::Immutable, true),
+        };
+        // A count that is not kept is recomputed before it is next read.
+        let rc = is_counted.then_some(rc);
+        out.object(observe::Object { id, number: id, type_id, location, rc, finalized });
+        out.as_written(key::FREED, freed.into());
     }
 }
 
+fn describe_slots(slots: &Bindings, out: &mut Observer) {
+    slots.iter().for_each(|(&name, &value)| out.slot(name, observed(value)));
+}
+
+fn describe_region(RegionId(id): RegionId, region: &Region, out: &mut Observer) {
+    let &Region { region_type, parent, stack_rc, readonly } = region;
+    let parent = match parent {
+        Some(Location::Region(parent)) => observe::Parent::Region(parent.0),
+        Some(Location::Cown(parent)) => observe::Parent::Cown(parent.0),
+        Some(Location::Behavior(parent)) => observe::Parent::Behavior(parent.0),
+        _ => observe::Parent::None,
+    };
+    out.region(observe::Region { id, number: id, region_type, parent, stack_rc, readonly });
+}
+
+fn describe_cown(CownId(id): CownId, cown: &Cown, out: &mut Observer) {
+    // `site` determines `content_type`.
+    let &Cown { content_type: _, content, ref queue, read, write, rc, site } = cown;
+    out.cown(observe::Cown { id, number: id, site, content: observed(content), read, write, rc });
+    queue.iter().for_each(|behavior| out.member(Member::Queued, behavior.0));
+}
+
+fn describe_behavior(BehaviorId(id): BehaviorId, behavior: &Behavior, out: &mut Observer) {
+    // `site` determines `body`, and the names of the cowns.
+    let Behavior { read, write, capture, body: _, result, site } = behavior;
+    out.behavior(observe::Behavior { id, number: id, site: *site, result: result.0 });
+    read.iter().for_each(|(_, cown)| out.member(Member::NamedRead, cown.0));
+    write.iter().for_each(|(_, cown)| out.member(Member::NamedWrite, cown.0));
+    describe_slots(capture, out);
+}
+
 fn describe_thread(ThreadId(id): ThreadId, thread: &Thread, out: &mut Observer) {
-    out.thread(observe::Thread {
-        id,
-        number: id,
-        frames: thread.stack.len() as u32,
-        continuation: thread.cont.observed(),
-        result: thread.result.map(|cown| cown.0),
+    let Thread {
+        stack,
+        cont,
+        read,
+        write,
+        result,
+        pre_final,
+        post_final,
+        pre_final_r,
+        post_final_r,
+    } = thread;
+    let (frames, result) = (stack.len() as u32, result.map(|cown| cown.0));
+    out.thread(observe::Thread { id, number: id, frames, continuation: cont.observed(), result });
+    out.as_written(key::FINAL_DROPS, cont.final_drops());
+    read.iter().for_each(|cown| out.member(Member::Read, cown.0));
+    write.iter().for_each(|cown| out.member(Member::Write, cown.0));
+    pre_final.iter().for_each(|object| out.member(Member::PreFinal, object.0));
+    post_final.iter().for_each(|object| out.member(Member::PostFinal, object.0));
+    pre_final_r.iter().for_each(|region| out.member(Member::PreFinalRegion, region.0));
+    post_final_r.iter().for_each(|region| out.member(Member::PostFinalRegion, region.0));
+    stack.iter().for_each(|frame| describe_frame(frame, out));
+}
+
+fn describe_frame(frame: &Frame, out: &mut Observer) {
+    // `function` determines `result_type`, or else the site of the thread's result cown does.
+    let &Frame { id, ref vars, ret, result_type: _, ref cont, condition, function } = frame;
+    let FrameId { thread: ThreadId(thread), depth } = id;
+    let (ret, finalizer) = match ret {
+        Ret::Variable(x) => (Some(x), false),
+        Ret::ResultCown => (None, false),
+        Ret::Finalizer => (None, true),
+    };
+    out.frame(observe::Frame {
+        thread,
+        thread_number: thread,
+        depth,
+        function,
+        ret,
+        finalizer,
+        condition,
+        continuation: cont.observed(),
     });
-    thread.read.iter().for_each(|cown| out.member(Member::Read, cown.0));
-    thread.write.iter().for_each(|cown| out.member(Member::Write, cown.0));
-    thread.pre_final.iter().for_each(|object| out.member(Member::PreFinal, object.0));
-    thread.post_final.iter().for_each(|object| out.member(Member::PostFinal, object.0));
-    thread.pre_final_r.iter().for_each(|region| out.member(Member::PreFinalRegion, region.0));
-    thread.post_final_r.iter().for_each(|region| out.member(Member::PostFinalRegion, region.0));
-    for frame in &thread.stack {
-        out.frame(observe::Frame {
-            thread: id,
-            thread_number: id,
-            depth: frame.id.depth,
-            function: frame.function,
-            ret: if let Ret::Variable(x) = frame.ret { Some(x) } else { None },
-            finalizer: frame.ret == Ret::Finalizer,
-            condition: frame.condition,
-            continuation: frame.cont.observed(),
-        });
-        frame.vars.iter().for_each(|(&name, &value)| out.slot(name, observed(value)));
-    }
+    out.as_written(key::FINAL_DROPS, cont.final_drops());
+    describe_slots(vars, out);
 }

@@ -1,53 +1,141 @@
-//! "Finalization" and "Garbage Collection".
+//! "Finalization", lines 1123-1175. The move names the `ι` or `ρ` that a rule takes from a queue.
 
 use std::collections::BTreeSet;
 
-use super::state::{Location, ObjectId, RegionId, Ret, ThreadId, Value};
-use super::{Fired, Naive, Stuck};
+use super::state::{ObjectId, RegionId, Ret, Value};
+use super::{Defined, Fired, Naive, Unmet, march31, require};
 use crate::errata::Erratum;
 use crate::observe::{self, rule};
-use crate::syntax::{FINAL, Function, RegionType};
+use crate::syntax::{FINAL, Function};
 
 impl<'p> Naive<'p> {
-    /// The `F` of [finalize true], if it meets that rule's premises.
-    pub(super) fn finalizer(&self, object: ObjectId) -> Option<&'p Function> {
-        self.final_method(object)
-            .filter(|method| self.typecheck_arguments(method, &[Value::Object(object)]) == Ok(true))
-    }
-
-    fn final_method(&self, object: ObjectId) -> Option<&'p Function> {
-        self.method(self.metadata(object).ok()?.type_id, FINAL)
-    }
-
-    /// Whether [finalize true] or [finalize false] applies.
-    pub(super) fn can_finalize(&self, object: ObjectId) -> bool {
-        !self.as_written(Erratum::FinalizerBadSignature)
-            || self.final_method(object).is_none()
-            || self.finalizer(object).is_some()
-    }
-
-    pub(super) fn finalize(&mut self, object: ObjectId) -> Fired {
-        for thread in self.heap.threads.values_mut() {
-            thread.pre_final.remove(&object);
+    /// `region_fields`, lines 1129-1135.
+    fn region_fields(&mut self, object: ObjectId) -> Defined {
+        let own = self.region_of(Value::Object(object));
+        let held = self.fields(object).into_iter().filter(|field| field.object().is_ok());
+        let regions: BTreeSet<_> = held.filter_map(|field| self.region_of(field)).collect();
+        for child in regions.into_iter().filter(|&child| Some(child) != own) {
+            self.region_mut(child)?.parent = None;
+            self.queue_if_unheld(child)?;
         }
-        self.thread_mut().post_final.insert(object);
+        Ok(())
+    }
+
+    /// `[finalize true]`, lines 1137-1149.
+    pub(super) fn finalize_true(&mut self, object: ObjectId) -> Fired {
+        let finalizer = self.finalizer(object).ok_or(Unmet)?;
         if self.as_written(Erratum::ChildrenCutEarly) {
             self.region_fields(object)?;
         }
-        let Some(finalizer) = self.finalizer(object) else { return Ok(rule::FINALIZE_FALSE) };
-        self.start_finalizer(object, finalizer)?;
+        self.move_to_post_final(object);
+        self.enter_finalizer(object, finalizer)?;
         Ok(rule::FINALIZE_TRUE)
     }
 
-    /// Frame objects bypass the queues, or a finalizer that makes one could never return.
+    /// `[finalize false]`, lines 1151-1157.
+    pub(super) fn finalize_false(&mut self, object: ObjectId) -> Fired {
+        require(self.lacks_finalizer(object))?;
+        if self.as_written(Erratum::ChildrenCutEarly) {
+            self.region_fields(object)?;
+        }
+        self.move_to_post_final(object);
+        Ok(rule::FINALIZE_FALSE)
+    }
+
+    /// `[collect object]`, lines 1159-1162.
+    fn collect_object(&mut self, object: ObjectId) -> Fired {
+        require(self.thread().pre_final.is_empty())?;
+        require(self.thread().post_final.contains(&object))?;
+        self.release_fields(object)?;
+        self.thread_mut().post_final.remove(&object);
+        self.remove_objects(&BTreeSet::from([object]));
+        Ok(rule::COLLECT)
+    }
+
+    /// `[finalize region]`, lines 1164-1168.
+    pub(super) fn finalize_region(&mut self, region: RegionId) -> Fired {
+        require(self.thread().pre_final.is_empty())?;
+        require(self.thread().pre_final_r.contains(&region))?;
+        let mut members = self.members(region);
+        if !self.as_written(Erratum::RegionRefinalizes) {
+            members.retain(|&member| !self.is_queued(member));
+        }
+        self.thread_mut().pre_final = members;
+        self.thread_mut().pre_final_r.remove(&region);
+        self.thread_mut().post_final_r.insert(region);
+        Ok(rule::FINALIZE_REGION)
+    }
+
+    /// `[collect region]`, lines 1170-1173.
+    fn collect_region(&mut self, region: RegionId) -> Fired {
+        require(self.thread().pre_final.is_empty())?;
+        require(self.thread_mut().post_final_r.remove(&region))?;
+        self.remove_regions(&BTreeSet::from([region]));
+        Ok(rule::COLLECT)
+    }
+
+    /// The repair of `collect-piecemeal`: both rules at once, for all that is finalized. As written,
+    /// `choice` counts through the regions and then the objects.
+    pub(super) fn collect(&mut self, choice: usize) -> Fired {
+        let objects = self.thread().post_final.clone();
+        let regions = self.thread().post_final_r.clone();
+        if self.as_written(Erratum::CollectPiecemeal) {
+            return match regions.iter().nth(choice) {
+                Some(&region) => self.collect_region(region),
+                None => {
+                    self.collect_object(*objects.iter().nth(choice - regions.len()).ok_or(Unmet)?)
+                }
+            };
+        }
+        objects.iter().try_for_each(|&object| self.release_fields(object))?;
+        self.remove_objects(&objects);
+        self.remove_regions(&regions);
+        self.thread_mut().post_final.clear();
+        self.thread_mut().post_final_r.clear();
+        Ok(rule::COLLECT)
+    }
+
+    /// The repairs of `children-cut-early` and `fields-never-released`: a collected object lets go
+    /// of its child regions, and counts its fields off.
+    fn release_fields(&mut self, object: ObjectId) -> Defined {
+        let holder = self.metadata(object)?.location;
+        for field in self.fields(object) {
+            if !self.as_written(Erratum::ChildrenCutEarly) {
+                self.unlink(holder, field)?;
+            }
+            if !self.as_written(Erratum::FieldsNeverReleased) {
+                march31::release(self, object, field).unwrap_or_else(|| self.dec(field))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A rule of the repair of `frame-objects-leak`. Frame objects bypass the queues, or a
+    /// finalizer that makes one could never return.
     pub(super) fn finalize_local(&mut self, object: ObjectId) -> Fired {
-        self.start_finalizer(object, self.finalizer(object).ok_or(Stuck)?)?;
+        self.enter_finalizer(object, self.finalizer(object).ok_or(Unmet)?)?;
         Ok(rule::FINALIZE_LOCAL)
     }
 
-    fn start_finalizer(&mut self, object: ObjectId, finalizer: &'p Function) -> Result<(), Stuck> {
+    /// The `F` that meets the premises of lines 1138-1141.
+    pub(super) fn finalizer(&self, object: ObjectId) -> Option<&'p Function> {
+        let method = self.method(self.metadata(object).ok()?.type_id, FINAL)?;
+        (self.typecheck_call(method, &[Value::Object(object)]) == Ok(true)).then_some(method)
+    }
+
+    /// The premises of lines 1152-1153.
+    pub(super) fn lacks_finalizer(&self, object: ObjectId) -> bool {
+        if self.as_written(Erratum::FinalizerBadSignature) {
+            return self.metadata(object).is_ok_and(|it| self.method(it.type_id, FINAL).is_none());
+        }
+        self.finalizer(object).is_none()
+    }
+
+    /// Pushes the frame of lines 1142-1145. The start of a finalizer is also an output.
+    fn enter_finalizer(&mut self, object: ObjectId, finalizer: &'p Function) -> Defined {
         if !self.as_written(Erratum::FinalizerArgUncounted) {
-            self.count_variable(Value::Object(object))?;
+            self.region_stack_inc(Value::Object(object))?;
+            self.inc(Value::Object(object))?;
         }
         self.metadata_mut(object)?.finalized += 1;
         self.output = Some(observe::finalizer_output(self.metadata(object)?.type_id, object.0));
@@ -55,87 +143,11 @@ impl<'p> Naive<'p> {
         Ok(())
     }
 
-    fn region_fields(&mut self, object: ObjectId) -> Result<(), Stuck> {
-        let own = self.region_of(Value::Object(object));
-        for field in self.fields(object) {
-            if let (Value::Object(_), Some(child)) = (field, self.region_of(field))
-                && own != Some(child)
-            {
-                self.region_mut(child)?.parent = None;
-                self.doom(child)?;
-            }
+    /// `χ[pre_final = ιs, post_final ∪= {ι}]`.
+    fn move_to_post_final(&mut self, object: ObjectId) {
+        for thread in self.heap.threads.values_mut() {
+            thread.pre_final.remove(&object);
         }
-        Ok(())
-    }
-
-    pub(super) fn finalize_region(&mut self, region: RegionId) -> Fired {
-        for object in self.members(region) {
-            if self.as_written(Erratum::RegionRefinalizes) {
-                self.thread_mut().pre_final.insert(object);
-            } else {
-                self.enqueue(object);
-            }
-        }
-        self.thread_mut().pre_final_r.remove(&region);
-        self.thread_mut().post_final_r.insert(region);
-        Ok(rule::FINALIZE_REGION)
-    }
-
-    /// [collect object] and [collect region] in one. As written they take one thing at a time, and
-    /// `choice` counts through the regions and then the objects.
-    pub(super) fn collect(&mut self, choice: u32) -> Fired {
-        let (mut objects, mut regions) =
-            (self.thread().post_final.clone(), self.thread().post_final_r.clone());
-        if self.as_written(Erratum::CollectPiecemeal) {
-            let rank = (choice as usize).checked_sub(regions.len());
-            objects = rank.and_then(|rank| objects.into_iter().nth(rank)).into_iter().collect();
-            regions = regions.into_iter().nth(choice as usize).into_iter().collect();
-        }
-        for &object in &objects {
-            self.release_fields(object)?;
-        }
-        self.remove_objects(&objects);
-        self.heap.regions.retain(|region, _| !regions.contains(region));
-        self.thread_mut().post_final.retain(|object| !objects.contains(object));
-        self.thread_mut().post_final_r.retain(|region| !regions.contains(region));
-        Ok(rule::COLLECT)
-    }
-
-    /// The regions that this thread may run `gc` on.
-    pub(super) fn collectable_regions(&self, thread: ThreadId) -> BTreeSet<RegionId> {
-        if self.as_written(Erratum::GcNeverRuns) {
-            return BTreeSet::new();
-        }
-        let enable_gc = |region| {
-            self.region(region).is_ok_and(|region| region.region_type != RegionType::Arena)
-        };
-        self.holders()
-            .filter(|holder| matches!(holder.location, Location::Frame(frame) if frame.thread == thread))
-            .filter_map(|holder| self.region_of(holder.value))
-            .filter(|&region| enable_gc(region) && !self.is_readonly(region) && !self.is_region_queued(region))
-            .collect()
-    }
-
-    pub(super) fn gc(&mut self, region: RegionId) -> Fired {
-        let members = self.members(region);
-        let garbage = &members - &self.reachable(self.gc_roots(region, &members));
-        // As written any subset may be chosen; the oldest alone stands for that.
-        let chosen = if self.as_written(Erratum::GcSubset) { 1 } else { garbage.len() };
-        for object in garbage.into_iter().take(chosen) {
-            self.enqueue(object);
-        }
-        Ok(rule::GC)
-    }
-
-    fn gc_roots(&self, region: RegionId, members: &BTreeSet<ObjectId>) -> Vec<ObjectId> {
-        self.holders()
-            .filter(|holder| {
-                holder.location != Location::Region(region) && holder.points_into(members)
-            })
-            .filter(|holder| {
-                !self.as_written(Erratum::GcRoots) || holder.on_stack() || holder.owner.is_some()
-            })
-            .filter_map(|holder| holder.value.points_at())
-            .collect()
+        self.thread_mut().post_final.insert(object);
     }
 }

@@ -1,4 +1,4 @@
-//! "Helpers": reading and updating the frame and the heap. What the spec leaves undefined is stuck.
+//! "Helpers", lines 161-236: reading and updating the frame and the heap.
 
 use std::collections::BTreeSet;
 
@@ -8,27 +8,11 @@ use super::state::{
     Bindings, Cown, CownId, Frame, Location, Metadata, ObjectId, Region, RegionId, Thread, Value,
 };
 use super::statements::{MadeUp, Statements};
-use super::{Fired, Naive, Stuck};
-use crate::errata::Erratum;
+use super::{Defined, Fired, Naive, Stuck};
 use crate::syntax::{ErrorValue, RegionType};
 
-pub fn once(names: impl IntoIterator<Item = Symbol>) -> bool {
-    let mut seen = BTreeSet::new();
-    names.into_iter().all(|name| seen.insert(name))
-}
-
 impl<'p> Naive<'p> {
-    /// Whether this erratum's repair is switched off.
-    pub(super) fn as_written(&self, erratum: Erratum) -> bool {
-        self.switches.has(erratum)
-    }
-
-    /// Guards a rule that only the repair of this erratum adds.
-    pub(super) fn added_by(&self, erratum: Erratum) -> Result<(), Stuck> {
-        if self.as_written(erratum) { Err(Stuck) } else { Ok(()) }
-    }
-
-    /// The thread that takes this step.
+    /// `χ(θ)`, line 232, of the thread that takes this step.
     pub(super) fn thread(&self) -> &Thread<'p> {
         &self.heap.threads[&self.actor]
     }
@@ -41,31 +25,31 @@ impl<'p> Naive<'p> {
     }
 
     /// `φ`.
-    pub(super) fn frame(&self) -> Result<&Frame<'p>, Stuck> {
+    pub(super) fn frame(&self) -> Defined<&Frame<'p>> {
         self.thread().stack.last().ok_or(Stuck)
     }
 
-    pub(super) fn frame_mut(&mut self) -> Result<&mut Frame<'p>, Stuck> {
+    pub(super) fn frame_mut(&mut self) -> Defined<&mut Frame<'p>> {
         self.thread_mut().stack.last_mut().ok_or(Stuck)
     }
 
-    /// `φ(x)`.
-    pub(super) fn var(&self, x: Symbol) -> Result<Value, Stuck> {
+    /// `φ(x)`, line 192.
+    pub(super) fn var(&self, x: Symbol) -> Defined<Value> {
         self.frame()?.vars.get(&x).copied().ok_or(Stuck)
     }
 
-    pub(super) fn vars(&self, xs: &[Symbol]) -> Result<Vec<Value>, Stuck> {
+    pub(super) fn vars(&self, xs: &[Symbol]) -> Defined<Vec<Value>> {
         xs.iter().map(|&x| self.var(x)).collect()
     }
 
-    /// `φ[x↦v]`.
-    pub(super) fn bind(&mut self, x: Symbol, value: Value) -> Result<(), Stuck> {
+    /// `φ[x↦v]`, line 193.
+    pub(super) fn bind(&mut self, x: Symbol, value: Value) -> Defined {
         self.frame_mut()?.vars.insert(x, value);
         Ok(())
     }
 
-    /// `φ\xs`.
-    pub(super) fn consume(&mut self, xs: impl IntoIterator<Item = Symbol>) -> Result<(), Stuck> {
+    /// `φ\xs`, lines 194-195.
+    pub(super) fn consume(&mut self, xs: impl IntoIterator<Item = Symbol>) -> Defined {
         let frame = self.frame_mut()?;
         for x in xs {
             frame.vars.remove(&x);
@@ -85,8 +69,8 @@ impl<'p> Naive<'p> {
         Ok(rule)
     }
 
-    /// `χ(ι)(w)`.
-    pub(super) fn field(&self, object: ObjectId, field: Symbol) -> Result<Value, Stuck> {
+    /// `χ(ι)(w)`, line 203.
+    pub(super) fn field(&self, object: ObjectId, field: Symbol) -> Defined<Value> {
         self.heap.data.get(&object).and_then(|fields| fields.get(&field)).copied().ok_or(Stuck)
     }
 
@@ -95,47 +79,51 @@ impl<'p> Naive<'p> {
         self.heap.data.get(&object).into_iter().flat_map(Bindings::values).copied().collect()
     }
 
-    pub(super) fn metadata(&self, object: ObjectId) -> Result<&Metadata, Stuck> {
+    pub(super) fn metadata(&self, object: ObjectId) -> Defined<&Metadata> {
         self.heap.metadata.get(&object).ok_or(Stuck)
     }
 
-    pub(super) fn metadata_mut(&mut self, object: ObjectId) -> Result<&mut Metadata, Stuck> {
+    pub(super) fn metadata_mut(&mut self, object: ObjectId) -> Defined<&mut Metadata> {
         self.heap.metadata.get_mut(&object).ok_or(Stuck)
     }
 
-    pub(super) fn region(&self, region: RegionId) -> Result<&Region, Stuck> {
+    pub(super) fn region(&self, region: RegionId) -> Defined<&Region> {
         self.heap.regions.get(&region).ok_or(Stuck)
     }
 
-    pub(super) fn region_mut(&mut self, region: RegionId) -> Result<&mut Region, Stuck> {
+    pub(super) fn region_mut(&mut self, region: RegionId) -> Defined<&mut Region> {
         self.heap.regions.get_mut(&region).ok_or(Stuck)
     }
 
-    pub(super) fn cown(&self, cown: CownId) -> Result<&Cown<'p>, Stuck> {
+    /// `χ(π)`, line 220.
+    pub(super) fn cown(&self, cown: CownId) -> Defined<&Cown<'p>> {
         self.heap.cowns.get(&cown).ok_or(Stuck)
     }
 
-    pub(super) fn cown_mut(&mut self, cown: CownId) -> Result<&mut Cown<'p>, Stuck> {
+    pub(super) fn cown_mut(&mut self, cown: CownId) -> Defined<&mut Cown<'p>> {
         self.heap.cowns.get_mut(&cown).ok_or(Stuck)
     }
 
-    /// `χ[ι↦(ω, τ, location)]` for a fresh `ι`.
+    /// `χ[ι↦(ω, τ, …)]`, lines 205-208, for a fresh `ι`.
     pub(super) fn add_object(
         &mut self,
         fields: Bindings,
         type_id: Symbol,
         location: Location,
-    ) -> ObjectId {
+    ) -> Defined<ObjectId> {
+        if let Location::Region(region) = location {
+            self.region_mut(region)?.stack_rc += 1;
+        }
         let object = ObjectId(self.heap.born.objects);
         self.heap.born.objects += 1;
         self.heap.data.insert(object, fields);
         self.heap
             .metadata
             .insert(object, Metadata { type_id, location, rc: 1, finalized: 0, freed: false });
-        object
+        Ok(object)
     }
 
-    /// `χ\ιs`.
+    /// `χ\ιs`, lines 209-210.
     pub(super) fn remove_objects(&mut self, objects: &BTreeSet<ObjectId>) {
         for object in objects {
             self.heap.data.remove(object);
@@ -148,7 +136,7 @@ impl<'p> Naive<'p> {
         RegionId(self.heap.born.regions)
     }
 
-    /// `χ[ρ↦R]` for a fresh `ρ`.
+    /// `χ[ρ↦R]`, line 214, for a fresh `ρ`.
     pub(super) fn add_region(&mut self, region_type: RegionType) -> RegionId {
         let region = self.fresh_region();
         self.heap.born.regions += 1;
@@ -158,12 +146,13 @@ impl<'p> Naive<'p> {
         region
     }
 
+    /// `χ\ρs`, lines 215-216.
+    pub(super) fn remove_regions(&mut self, regions: &BTreeSet<RegionId>) {
+        self.heap.regions.retain(|region, _| !regions.contains(region));
+    }
+
     /// `χ[∀ι ∈ ιs . metadata(ι)[location = …]]`.
-    pub(super) fn relocate(
-        &mut self,
-        objects: &BTreeSet<ObjectId>,
-        location: Location,
-    ) -> Result<(), Stuck> {
+    pub(super) fn relocate(&mut self, objects: &BTreeSet<ObjectId>, location: Location) -> Defined {
         for &object in objects {
             self.metadata_mut(object)?.location = location;
         }

@@ -1,39 +1,74 @@
-//! The rules, literally: one file for each section of the spec, one function for each rule or
-//! helper. Each repair is a guard on `as_written`, which gives the spec's own text back.
+//! The rules of 04-08, literally: one file for each section of the spec, and one function for each
+//! rule or helper, which cites its lines. `docs/languages/verona-rules.md` is the index.
+//!
+//! A rule states its premises in the spec's order, each with a `?`, and then changes the state. A
+//! repair is a guard on `as_written` or `added_by`, whose switch gives the spec's own text back.
+//! What 03-31 says otherwise is in [`march31`].
+
+/// Fires the first of these rules whose premises hold.
+macro_rules! first_rule {
+    ($last:expr $(,)?) => { $last };
+    ($first:expr, $($rest:expr),+ $(,)?) => {
+        match $first {
+            Err($crate::naive::Refusal::Unmet) => first_rule![$($rest),+],
+            fired => fired,
+        }
+    };
+}
 
 mod behaviors;
 mod calls;
+mod conditions;
 mod counting;
 mod describe;
 mod dispatch;
 mod fields;
 mod finalization;
+mod free;
+mod gc;
 mod helpers;
+mod holders;
 mod march31;
 mod moves;
 mod new;
 mod reachability;
+mod recount;
 mod regions;
+mod returns;
 mod safety;
 mod state;
 mod statements;
 mod types;
+mod variables;
 
 use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step, Switches,
 };
 
-use self::state::{Bindings, CownId, Heap, ObjectId, RegionId, ThreadId, Value};
+use self::Refusal::{Stuck, Unmet};
+use self::state::{Bindings, CownId, Heap, ThreadId, Value};
 use crate::errata::Erratum;
 use crate::observe::{self, MoveKind, Observer, rule};
 use crate::syntax::{Condition, MAIN, Program, Revision};
 
-/// No rule applies, or one needs something that is undefined.
+/// Why a rule does not apply.
 #[derive(Debug, PartialEq, Eq)]
-struct Stuck;
+enum Refusal {
+    /// A premise is false. Nothing has changed, and another rule may apply.
+    Unmet,
+    /// It needs something that the spec leaves undefined, such as an object that is gone.
+    Stuck,
+}
+
+type Defined<T = ()> = Result<T, Refusal>;
 
 /// The name of the rule that applied.
-type Fired = Result<&'static str, Stuck>;
+type Fired = Defined<&'static str>;
+
+/// A premise.
+fn require(holds: bool) -> Defined {
+    if holds { Ok(()) } else { Err(Unmet) }
+}
 
 /// The rules of one revision, with some repairs switched off.
 #[derive(Clone, Copy)]
@@ -100,25 +135,21 @@ impl<'p> Naive<'p> {
         machine
     }
 
-    fn apply(&mut self, kind: MoveKind, subject: u32) -> Fired {
-        match kind {
-            MoveKind::Start => self.start_thread(),
-            MoveKind::Step => self.step_statement(),
-            MoveKind::Drop => self.return_drop(subject),
-            MoveKind::FinalizeLocal => self.finalize_local(ObjectId(subject)),
-            MoveKind::Finalize => self.finalize(ObjectId(subject)),
-            MoveKind::FinalizeRegion => self.finalize_region(RegionId(subject)),
-            MoveKind::Collect => self.collect(subject),
-            MoveKind::End => self.end_thread(),
-            MoveKind::Gc => self.gc(RegionId(subject)),
-        }
+    /// Whether this erratum's repair is switched off.
+    fn as_written(&self, erratum: Erratum) -> bool {
+        self.switches.has(erratum)
+    }
+
+    /// The premise of a rule that only the repair of this erratum adds.
+    fn added_by(&self, erratum: Erratum) -> Defined {
+        require(!self.as_written(erratum))
     }
 
     fn depth(&self) -> u32 {
         self.heap.threads.get(&self.actor).map_or(0, |thread| thread.stack.len() as u32)
     }
 
-    fn result(&self) -> Result<Outcome, Stuck> {
+    fn result(&self) -> Defined<Outcome> {
         let value = self.cown(CownId(0))?.content;
         let content = match value {
             Value::Cown(cown) => Some(self.shown(self.cown(cown)?.content)?),
@@ -145,7 +176,7 @@ impl Machine for Naive<'_> {
             _ => 0,
         };
         let depth = self.depth();
-        let rule = self.apply(kind, chosen.subject).unwrap_or_else(|Stuck| {
+        let rule = self.step_thread(kind, chosen.subject).unwrap_or_else(|_| {
             self.stuck = Some(self.line);
             rule::STUCK
         });

@@ -3,7 +3,7 @@
 use twinstep_core::{Move, Urgency};
 
 use super::Naive;
-use super::calls::Returning;
+use super::returns::Returning;
 use super::state::{Thread, ThreadId};
 use crate::errata::Erratum;
 use crate::observe::MoveKind;
@@ -17,18 +17,21 @@ impl Naive<'_> {
         }
         for (&id, thread) in &self.heap.threads {
             self.statement_moves(id, thread, moves);
-            if !(thread.stack.is_empty() && self.as_written(Erratum::ThreadEndsUndrained)) {
-                self.finalization_moves(id, thread, moves);
-            }
-            if thread.stack.is_empty()
-                && (thread.is_drained() || self.as_written(Erratum::ThreadEndsUndrained))
-            {
+            if self.may_end(thread) {
                 moves.push(MoveKind::End.offer(id.0, Urgency::Normal, 0));
+            } else {
+                self.finalization_moves(id, thread, moves);
             }
             for region in self.collectable_regions(id) {
                 moves.push(MoveKind::Gc.offer(id.0, Urgency::Optional, region.0));
             }
         }
+    }
+
+    /// The premise of line 1317. The finalization rules, as written, need a frame.
+    fn may_end(&self, thread: &Thread) -> bool {
+        thread.stack.is_empty()
+            && (self.as_written(Erratum::ThreadEndsUndrained) || thread.is_drained())
     }
 
     fn statement_moves(&self, id: ThreadId, thread: &Thread, moves: &mut Vec<Move>) {
@@ -51,14 +54,17 @@ impl Naive<'_> {
         }
     }
 
+    /// The premises on the queues, at lines 1137, 1151, 1159-1160, 1164-1165 and 1170-1171.
     fn finalization_moves(&self, id: ThreadId, thread: &Thread, moves: &mut Vec<Move>) {
         let in_finalizer = thread.in_finalizer();
         let urgency = if in_finalizer { Urgency::Lazy } else { Urgency::Eager };
         let mut offer = |kind: MoveKind, subject| moves.push(kind.offer(id.0, urgency, subject));
         let shared = self.as_written(Erratum::QueuesShared);
         for (_, owner) in self.heap.threads.iter().filter(|&(&owner, _)| owner == id || shared) {
-            for object in owner.pre_final.iter().filter(|&&object| self.can_finalize(object)) {
-                offer(MoveKind::Finalize, object.0);
+            for &object in &owner.pre_final {
+                if self.lacks_finalizer(object) || self.finalizer(object).is_some() {
+                    offer(MoveKind::Finalize, object.0);
+                }
             }
         }
         if !thread.pre_final.is_empty() {

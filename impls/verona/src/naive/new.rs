@@ -1,15 +1,14 @@
-//! "New".
+//! "New", lines 647-737. The rules of `new w τ` are given `φ(w)`.
 
 use std::collections::BTreeSet;
 
 use twinstep_core::Symbol;
 
-use super::helpers::once;
 use super::state::{Bindings, Location, RegionId, Value};
-use super::{Fired, Naive, Stuck};
+use super::{Defined, Fired, Naive, Stuck, require};
 use crate::errata::Erratum;
 use crate::observe::rule;
-use crate::syntax::{ErrorValue, RegionType};
+use crate::syntax::{ErrorValue, Primitive, RegionType};
 
 /// `τ (y, z)*`.
 #[derive(Clone, Copy)]
@@ -19,121 +18,158 @@ pub struct Initializer<'p> {
 }
 
 impl Initializer<'_> {
-    /// `zs`.
-    fn variables(self) -> impl Iterator<Item = Symbol> {
+    fn zs(self) -> impl Iterator<Item = Symbol> {
         self.fields.iter().map(|&(_, z)| z)
     }
 }
 
+/// `once`, lines 653-654.
+pub fn once<T: Ord>(items: impl IntoIterator<Item = T>) -> bool {
+    let mut seen = BTreeSet::new();
+    items.into_iter().all(|item| seen.insert(item))
+}
+
 impl Naive<'_> {
-    pub(super) fn new_stack(&mut self, x: Symbol, init: Initializer) -> Fired {
-        // [new stack bad-store] is left out: a variable never holds an object of a younger frame.
-        if !self.typecheck_object(init)? {
-            return self.bad_type(x, rule::NEW_STACK_BAD_TYPE);
-        }
-        self.allocate(x, init, Location::Frame(self.frame()?.id))?;
-        Ok(rule::NEW_STACK)
-    }
-
-    pub(super) fn new_heap(&mut self, x: Symbol, w: Symbol, init: Initializer) -> Fired {
-        let Some(region) = self.region_operand(self.var(w)?) else {
-            self.added_by(Erratum::NewStuck)?;
-            return self.fail(x, ErrorValue::BadTarget, rule::NEW_HEAP_BAD_TARGET);
-        };
-        if let Some(failed) =
-            self.refuse_fields(x, init, region, rule::NEW_HEAP_BAD_TYPE, rule::NEW_HEAP_BAD_STORE)?
-        {
-            return Ok(failed);
-        }
-        if !self.as_written(Erratum::NewHeapUncounted) {
-            self.region_mut(region)?.stack_rc += 1;
-        }
-        self.allocate(x, init, Location::Region(region))?;
-        Ok(rule::NEW_HEAP)
-    }
-
-    pub(super) fn new_region(
-        &mut self,
-        x: Symbol,
-        region_type: RegionType,
-        init: Initializer,
-    ) -> Fired {
-        let (bad_type, bad_store) = (rule::NEW_REGION_BAD_TYPE, rule::NEW_REGION_BAD_STORE);
-        if let Some(failed) =
-            self.refuse_fields(x, init, self.fresh_region(), bad_type, bad_store)?
-        {
-            return Ok(failed);
-        }
-        let region = self.add_region(region_type);
-        self.region_mut(region)?.stack_rc += 1;
-        self.allocate(x, init, Location::Region(region))?;
-        Ok(rule::NEW_REGION)
-    }
-
-    /// Fires the bad-type or bad-store rule of a `new` in a region, if one applies.
-    fn refuse_fields(
-        &mut self,
-        x: Symbol,
-        init: Initializer,
-        region: RegionId,
-        bad_type: &'static str,
-        bad_store: &'static str,
-    ) -> Result<Option<&'static str>, Stuck> {
-        let safe = self.safe_fields(region, &self.newobject(init)?);
-        if !self.typecheck_object(init)? && (safe || !self.as_written(Erratum::ErrorsOverlap)) {
-            return self.bad_type(x, bad_type).map(Some);
-        }
-        if !safe {
-            return self.fail(x, ErrorValue::BadStore, bad_store).map(Some);
-        }
-        Ok(None)
-    }
-
-    fn bad_type(&mut self, x: Symbol, rule: &'static str) -> Fired {
-        self.added_by(Erratum::NewStuck)?;
-        self.fail(x, ErrorValue::BadType, rule)
-    }
-
-    fn safe_fields(&self, region: RegionId, fields: &Bindings) -> bool {
-        let each_safe =
-            fields.values().all(|&value| self.safe_store(Location::Region(region), value));
-        let mut seen = BTreeSet::new();
-        let children = fields.values().filter_map(|&value| self.region_of(value));
-        let one_edge_each =
-            children.filter(|&child| child != region).all(|child| seen.insert(child));
-        (each_safe || self.as_written(Erratum::NewUnchecked))
-            && (one_edge_each || self.as_written(Erratum::NewSameChildTwice))
-    }
-
-    fn newobject(&self, init: Initializer) -> Result<Bindings, Stuck> {
+    /// `newobject`, line 656.
+    fn newobject(&self, init: Initializer) -> Defined<Bindings> {
         init.fields.iter().map(|&(y, z)| Ok((y, self.var(z)?))).collect()
     }
 
-    /// `once((y, z)*) ∧ typecheck(χ, τ, ω)`.
-    fn typecheck_object(&self, init: Initializer) -> Result<bool, Stuck> {
-        let declared = &self.program.type_desc(init.type_id).ok_or(Stuck)?.fields;
-        let fields = self.newobject(init)?;
-        if !once(init.variables()) || declared.len() != fields.len() {
-            return Ok(false);
-        }
+    /// `typecheck(χ, τ, ω)`, lines 658-660.
+    fn typecheck_object(&self, type_id: Symbol, fields: &Bindings) -> Defined<bool> {
+        let declared = &self.program.type_desc(type_id).ok_or(Stuck)?.fields;
         for (name, expected) in declared {
             match fields.get(name) {
                 Some(&value) if self.typetest(value, expected)? => {}
                 _ => return Ok(false),
             }
         }
-        Ok(true)
+        Ok(declared.len() == fields.len())
     }
 
-    /// `χ[ι↦(ω, τ, location)], φ[x↦ι]\zs`.
-    fn allocate(&mut self, x: Symbol, init: Initializer, location: Location) -> Result<(), Stuck> {
-        let object = self.add_object(self.newobject(init)?, init.type_id, location);
+    /// `[new primitive]`, lines 662-664.
+    pub(super) fn new_primitive(&mut self, x: Symbol, primitive: Primitive) -> Fired {
+        self.bind(x, Value::Primitive(primitive, self.line))?;
+        Ok(rule::NEW_PRIMITIVE)
+    }
+
+    /// `[new stack]`, lines 666-673.
+    pub(super) fn new_stack(&mut self, x: Symbol, init: Initializer) -> Fired {
+        let frame = Location::Frame(self.frame()?.id);
+        require(once(init.zs()))?;
+        require(self.all_safe(frame, init)?)?;
+        let fields = self.newobject(init)?;
+        require(self.typecheck_object(init.type_id, &fields)?)?;
+        let object = self.add_object(fields, init.type_id, frame)?;
+        self.bind(x, Value::Object(object))?;
+        self.consume(init.zs())?;
+        Ok(rule::NEW_STACK)
+    }
+
+    /// `[new stack bad-store]`, lines 675-678.
+    pub(super) fn new_stack_bad_store(&mut self, x: Symbol, init: Initializer) -> Fired {
+        require(!self.all_safe(Location::Frame(self.frame()?.id), init)?)?;
+        self.fail(x, ErrorValue::BadStore, rule::NEW_STACK_BAD_STORE)
+    }
+
+    /// `[new stack bad-type]`, lines 680-684.
+    pub(super) fn new_stack_bad_type(&mut self, x: Symbol, init: Initializer) -> Fired {
+        let fields = self.newobject(init)?;
+        require(!once(init.zs()) || !self.typecheck_object(init.type_id, &fields)?)?;
+        self.fail(x, ErrorValue::BadType, rule::NEW_STACK_BAD_TYPE)
+    }
+
+    /// `[new heap]`, lines 686-694.
+    pub(super) fn new_heap(&mut self, x: Symbol, w: Value, init: Initializer) -> Fired {
+        let (_, region) = self.object_in_region(w)?;
+        require(once(init.zs()))?;
+        let fields = self.newobject(init)?;
+        require(self.typecheck_object(init.type_id, &fields)?)?;
+        require(self.may_hold(region, init)?)?;
+        let object = self.add_object(fields, init.type_id, Location::Region(region))?;
+        self.adopt(region, init)?;
+        self.bind(x, Value::Object(object))?;
+        self.consume(init.zs())?;
+        Ok(rule::NEW_HEAP)
+    }
+
+    /// `[new heap bad-target]`, lines 696-699.
+    pub(super) fn new_heap_bad_target(&mut self, x: Symbol, w: Value) -> Fired {
+        require(self.object_in_region(w).is_err())?;
+        self.fail(x, ErrorValue::BadTarget, rule::NEW_HEAP_BAD_TARGET)
+    }
+
+    /// `[new heap bad-store]`, lines 701-706.
+    pub(super) fn new_heap_bad_store(&mut self, x: Symbol, w: Value, init: Initializer) -> Fired {
+        let (_, region) = self.object_in_region(w)?;
+        require(!self.all_safe(Location::Region(region), init)? || self.twice(region, init)?)?;
+        self.fail(x, ErrorValue::BadStore, rule::NEW_HEAP_BAD_STORE)
+    }
+
+    /// `[new heap bad-type]`, lines 708-714.
+    pub(super) fn new_heap_bad_type(&mut self, x: Symbol, w: Value, init: Initializer) -> Fired {
+        self.object_in_region(w)?;
+        let fields = self.newobject(init)?;
+        require(!once(init.zs()) || !self.typecheck_object(init.type_id, &fields)?)?;
+        self.fail(x, ErrorValue::BadType, rule::NEW_HEAP_BAD_TYPE)
+    }
+
+    /// `[new region]`, lines 716-723.
+    pub(super) fn new_region(&mut self, x: Symbol, kind: RegionType, init: Initializer) -> Fired {
+        require(once(init.zs()))?;
+        let fields = self.newobject(init)?;
+        require(self.typecheck_object(init.type_id, &fields)?)?;
+        require(self.may_hold(self.fresh_region(), init)?)?;
+        let region = self.add_region(kind);
+        let object = self.add_object(fields, init.type_id, Location::Region(region))?;
+        self.adopt(region, init)?;
+        self.bind(x, Value::Object(object))?;
+        self.consume(init.zs())?;
+        Ok(rule::NEW_REGION)
+    }
+
+    /// `[new region bad-store]`, lines 725-729, which the spec labels `[new heap bad-store]` too.
+    pub(super) fn new_region_bad_store(&mut self, x: Symbol, init: Initializer) -> Fired {
+        let region = self.fresh_region();
+        require(!self.all_safe(Location::Region(region), init)? || self.twice(region, init)?)?;
+        self.fail(x, ErrorValue::BadStore, rule::NEW_REGION_BAD_STORE)
+    }
+
+    /// `[new region bad-type]`, lines 731-735.
+    pub(super) fn new_region_bad_type(&mut self, x: Symbol, init: Initializer) -> Fired {
+        let fields = self.newobject(init)?;
+        require(!once(init.zs()) || !self.typecheck_object(init.type_id, &fields)?)?;
+        self.fail(x, ErrorValue::BadType, rule::NEW_REGION_BAD_TYPE)
+    }
+
+    /// `∀z ∈ (y, z)* . safe_store(χ, into, φ(z))`.
+    fn all_safe(&self, into: Location, init: Initializer) -> Defined<bool> {
+        init.zs().try_fold(true, |safe, z| Ok(safe && self.safe_store(into, self.var(z)?)))
+    }
+
+    /// The repair of `new-unchecked`: the rule for success denies the premise of bad-store.
+    fn may_hold(&self, region: RegionId, init: Initializer) -> Defined<bool> {
+        let safe = self.as_written(Erratum::NewUnchecked)
+            || self.all_safe(Location::Region(region), init)?;
+        Ok(safe && !self.twice(region, init)?)
+    }
+
+    /// The repair of `new-same-child-twice`: whether two fields point into one other region.
+    fn twice(&self, region: RegionId, init: Initializer) -> Defined<bool> {
+        let values: Vec<_> = init.zs().map(|z| self.var(z)).collect::<Defined<_>>()?;
+        let children = values.into_iter().filter_map(|value| self.region_of(value));
+        Ok(!self.as_written(Erratum::NewSameChildTwice)
+            && !once(children.filter(|&child| child != region)))
+    }
+
+    /// The repair of `new-no-parent`: each value leaves the stack as it does in `[store]`.
+    fn adopt(&mut self, region: RegionId, init: Initializer) -> Defined {
         if !self.as_written(Erratum::NewNoParent) {
-            for value in self.fields(object) {
-                self.move_into(location, value)?;
+            for z in init.zs() {
+                self.region_add_parent(Location::Region(region), self.var(z)?)?;
+                self.region_stack_dec(self.var(z)?)?;
             }
         }
-        self.bind(x, Value::Object(object))?;
-        self.consume(init.variables())
+        Ok(())
     }
 }

@@ -1,10 +1,11 @@
-//! "Shape": all the state of a run. Ids are birth numbers and are never reused, except a frame's.
+//! "Shape", lines 21-159: all the state of a run. Ids are birth numbers and are never reused, except a frame's.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use twinstep_core::Symbol;
 
 use super::statements::Statements;
+use super::{Defined, Unmet};
 use crate::syntax::{Condition, ErrorValue, Primitive, RegionType, Statement, Type};
 
 /// `ι`.
@@ -58,6 +59,21 @@ impl Value {
 
     pub fn error(error: ErrorValue, line: u32) -> Self {
         Self::Primitive(Primitive::Error(error), line)
+    }
+
+    /// The premise `ι = v`.
+    pub fn object(self) -> Defined<ObjectId> {
+        if let Self::Object(object) = self { Ok(object) } else { Err(Unmet) }
+    }
+
+    /// The premise `𝕣 = v`, which gives `𝕣.target` and `𝕣.field`.
+    pub fn reference(self) -> Defined<(Target, Symbol)> {
+        if let Self::Reference(target, field) = self { Ok((target, field)) } else { Err(Unmet) }
+    }
+
+    /// The premise `π = v`.
+    pub fn cown(self) -> Defined<CownId> {
+        if let Self::Cown(cown) = self { Ok(cown) } else { Err(Unmet) }
     }
 
     /// The object that this is, or refers to a field of. It stands for the `p`, `π` and `𝕣` cases
@@ -117,7 +133,7 @@ pub struct Metadata {
     pub rc: i64,
     /// How often its finalizer has started.
     pub finalized: u32,
-    /// Whether 03-31's `free`, as written, has counted its fields off already.
+    /// Whether `free` has counted its fields off already.
     pub freed: bool,
 }
 

@@ -3,7 +3,7 @@
 use twinstep_core::Symbol;
 
 use crate::observe::Continuation;
-use crate::syntax::{Statement, StatementKind};
+use crate::syntax::{FINAL, Statement, StatementKind};
 
 /// A statement that a rule writes on its right-hand side.
 #[derive(Clone, Copy)]
@@ -84,9 +84,16 @@ impl<'p> Statements<'p> {
         }
     }
 
+    /// How many `drop final` are pending, which [`Self::observed`] cannot always say.
+    pub fn final_drops(&self) -> u32 {
+        self.made_up.iter().filter(|(made_up, _)| matches!(made_up, MadeUp::Drop(FINAL))).count()
+            as u32
+    }
+
     pub fn observed(&self) -> Continuation {
+        let Self { made_up, blocks } = self;
         let (mut drop, mut throw) = (None, false);
-        for &(statement, line) in self.made_up.iter().rev() {
+        for &(statement, line) in made_up.iter().rev() {
             match statement {
                 MadeUp::Drop(y) => drop = Some(y),
                 MadeUp::Throw => throw = true,
@@ -95,7 +102,8 @@ impl<'p> Statements<'p> {
                 }
             }
         }
-        match self.blocks.last().map(|block| &block[0]) {
+        // The place of the first statement in the source determines all the blocks.
+        match blocks.last().map(|block| &block[0]) {
             None => Continuation::Empty,
             Some(&Statement { kind: StatementKind::Return(variable), position, .. }) => {
                 Continuation::Return { drop, throw, variable, line: position.line }

@@ -24,6 +24,8 @@ pub mod key {
     pub const FIELD: Symbol = Symbol::short("field");
     pub const FINALIZED: Symbol = Symbol::short("finalized");
     pub const FINALIZER: Symbol = Symbol::short("finalizer");
+    pub const FINAL_DROPS: Symbol = Symbol::short("final_drops");
+    pub const FREED: Symbol = Symbol::short("freed");
     pub const FUNCTION: Symbol = Symbol::short("function");
     pub const LINE: Symbol = Symbol::short("line");
     pub const LOCATION: Symbol = Symbol::short("location");

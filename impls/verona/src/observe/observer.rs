@@ -73,113 +73,135 @@ impl<'a> Observer<'a> {
     }
 
     pub fn root(&mut self, root: Root) {
+        let Root { result, condition: main_condition, stuck } = root;
         let mut node = self.snapshot.root();
-        condition(&mut node, root.condition);
-        node.attr(key::RESULT, Space::Cown.id(root.result));
-        if let Some(line) = root.stuck {
+        condition(&mut node, main_condition);
+        node.attr(key::RESULT, Space::Cown.id(result));
+        if let Some(line) = stuck {
             node.attr(key::STUCK, line);
         }
     }
 
     #[inline]
     pub fn thread(&mut self, thread: Thread) {
-        let mut node = self.snapshot.node(Space::Thread.id(thread.id), kind::THREAD);
-        node.age(thread.number.into());
-        continuation(&mut node, thread.continuation);
-        node.attr(key::NUMBER, thread.number);
-        if let Some(result) = thread.result {
+        let Thread { id, number, frames, continuation: remaining, result } = thread;
+        let mut node = self.snapshot.node(Space::Thread.id(id), kind::THREAD);
+        node.age(number.into());
+        continuation(&mut node, remaining);
+        node.attr(key::NUMBER, number);
+        if let Some(result) = result {
             node.attr(key::RESULT, Space::Cown.id(result));
         }
-        for depth in 0..thread.frames {
-            node.attr(key::STACK, Space::Frame.id(frame_index(thread.id, depth)));
+        for depth in 0..frames {
+            node.attr(key::STACK, Space::Frame.id(frame_index(id, depth)));
         }
     }
 
     #[inline(always)]
     pub fn frame(&mut self, frame: Frame) {
-        let mut node = self
-            .snapshot
-            .node(Space::Frame.id(frame_index(frame.thread, frame.depth)), kind::FRAME);
+        let Frame {
+            thread,
+            thread_number,
+            depth,
+            function,
+            ret,
+            finalizer,
+            condition: own_condition,
+            continuation: remaining,
+        } = frame;
+        let mut node = self.snapshot.node(Space::Frame.id(frame_index(thread, depth)), kind::FRAME);
         // This only names it in reports: its thread is older, and the walk reaches it from there.
-        node.age(u64::from(frame.thread_number) * 100 + u64::from(frame.depth.min(99)));
-        condition(&mut node, frame.condition);
-        if frame.finalizer {
+        node.age(u64::from(thread_number) * 100 + u64::from(depth.min(99)));
+        condition(&mut node, own_condition);
+        if finalizer {
             node.attr(key::FINALIZER, true);
         }
-        if let Some(function) = frame.function {
+        if let Some(function) = function {
             node.attr(key::FUNCTION, function);
         }
-        continuation(&mut node, frame.continuation);
-        if let Some(ret) = frame.ret {
+        continuation(&mut node, remaining);
+        if let Some(ret) = ret {
             node.attr(key::RET, ret);
         }
     }
 
     #[inline(always)]
     pub fn object(&mut self, object: Object) {
-        let mut node = self.snapshot.node(Space::Object.id(object.id), kind::OBJECT);
-        node.age(object.number.into());
-        if object.finalized != 0 {
-            node.attr(key::FINALIZED, object.finalized);
+        let Object { id, number, type_id, location, rc, finalized } = object;
+        let mut node = self.snapshot.node(Space::Object.id(id), kind::OBJECT);
+        node.age(number.into());
+        if finalized != 0 {
+            node.attr(key::FINALIZED, finalized);
         }
-        match object.location {
+        match location {
             Location::Immutable => &mut node,
             Location::Region(region) => node.attr(key::LOCATION, Space::Region.id(region)),
             Location::Frame { thread, depth } => {
                 node.attr(key::LOCATION, Space::Frame.id(frame_index(thread, depth)))
             }
         };
-        if let Some(rc) = object.rc {
+        if let Some(rc) = rc {
             node.attr(key::RC, rc);
         }
-        node.attr(key::TYPE, object.type_id);
+        node.attr(key::TYPE, type_id);
     }
 
     #[inline(always)]
     pub fn region(&mut self, region: Region) {
-        let mut node = self.snapshot.node(Space::Region.id(region.id), kind::REGION);
-        node.age(region.number.into());
-        match region.parent {
+        let Region { id, number, region_type, parent, stack_rc, readonly } = region;
+        let mut node = self.snapshot.node(Space::Region.id(id), kind::REGION);
+        node.age(number.into());
+        match parent {
             Parent::None => &mut node,
             Parent::Region(parent) => node.attr(key::PARENT, Space::Region.id(parent)),
             Parent::Cown(parent) => node.attr(key::PARENT, Space::Cown.id(parent)),
             Parent::Behavior(parent) => node.attr(key::PARENT, Space::Behavior.id(parent)),
         };
-        if region.readonly {
+        if readonly {
             node.attr(key::READONLY, true);
         }
-        let region_type = match region.region_type {
+        let region_type = match region_type {
             RegionType::Rc => const { Symbol::short("RegionRC") },
             RegionType::Gc => const { Symbol::short("RegionGC") },
             RegionType::Arena => const { Symbol::short("Arena") },
         };
-        node.attr(key::STACK_RC, region.stack_rc).attr(key::TYPE, region_type);
+        node.attr(key::STACK_RC, stack_rc).attr(key::TYPE, region_type);
     }
 
     #[inline(always)]
     pub fn cown(&mut self, cown: Cown) {
-        let mut node = self.snapshot.node(Space::Cown.id(cown.id), kind::COWN);
-        node.age(cown.number.into());
-        write_value!(node.attr, key::CONTENT, cown.content, self.references);
-        node.attr(key::RC, cown.rc);
-        if cown.read != 0 {
-            node.attr(key::READ, cown.read);
+        let Cown { id, number, site, content, read, write, rc } = cown;
+        let mut node = self.snapshot.node(Space::Cown.id(id), kind::COWN);
+        node.age(number.into());
+        write_value!(node.attr, key::CONTENT, content, self.references);
+        node.attr(key::RC, rc);
+        if read != 0 {
+            node.attr(key::READ, read);
         }
-        if let Some(site) = cown.site {
+        if let Some(site) = site {
             node.attr(key::SITE, site);
         }
-        if cown.write != 0 {
-            node.attr(key::WRITE, cown.write);
+        if write != 0 {
+            node.attr(key::WRITE, write);
         }
     }
 
     #[inline]
     pub fn behavior(&mut self, behavior: Behavior) {
-        let mut node = self.snapshot.node(Space::Behavior.id(behavior.id), kind::BEHAVIOR);
-        node.age(behavior.number.into());
-        node.attr(key::NUMBER, behavior.number).attr(key::RESULT, Space::Cown.id(behavior.result));
-        if let Some(site) = behavior.site {
+        let Behavior { id, number, site, result } = behavior;
+        let mut node = self.snapshot.node(Space::Behavior.id(id), kind::BEHAVIOR);
+        node.age(number.into());
+        node.attr(key::NUMBER, number).attr(key::RESULT, Space::Cown.id(result));
+        if let Some(site) = site {
             node.attr(key::SITE, site);
+        }
+    }
+
+    /// Adds to the latest node a count that only rules as written make other than 0.
+    #[inline]
+    pub fn as_written(&mut self, key: Symbol, count: u32) {
+        if count != 0 {
+            self.snapshot.latest().attr(key, count);
         }
     }
 

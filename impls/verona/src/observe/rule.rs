@@ -6,6 +6,7 @@ pub const GLOBAL: &str = "global";
 pub const NEW_PRIMITIVE: &str = "new primitive";
 pub const NEW_STACK: &str = "new stack";
 pub const NEW_STACK_BAD_TYPE: &str = "new stack bad-type";
+pub const NEW_STACK_BAD_STORE: &str = "new stack bad-store";
 pub const NEW_HEAP: &str = "new heap";
 pub const NEW_HEAP_BAD_TARGET: &str = "new heap bad-target";
 pub const NEW_HEAP_BAD_TYPE: &str = "new heap bad-type";

@@ -11,6 +11,7 @@ use twinstep_core::Rejection;
 pub use parse::parse;
 pub use tree::*;
 pub use twinstep_core::lex::Position;
+pub use walk::reachable;
 
 /// How deep blocks, or the parts of a type, may nest. It bounds every recursion over the tree.
 pub const NESTING_LIMIT: usize = 100;

@@ -74,6 +74,12 @@ impl Program {
     }
 }
 
+/// The statements of a block that some path reaches.
+pub fn reachable(block: &[Statement]) -> &[Statement] {
+    let last = block.iter().position(|statement| statement.kind.always_returns());
+    last.map_or(block, |last| &block[..=last])
+}
+
 /// Visits `block`, and then the blocks that the visit left inside it.
 fn for_each_block_in(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
     visit(block);
@@ -112,6 +118,16 @@ impl From<StatementKind> for Statement {
 }
 
 impl StatementKind {
+    /// Whether no path goes on to the next statement.
+    pub fn always_returns(&self) -> bool {
+        let returns = |block: &Block| block.iter().any(|inner| inner.kind.always_returns());
+        match self {
+            Self::Return(_) => true,
+            Self::Cond(_, then, otherwise) => returns(then) && returns(otherwise),
+            _ => false,
+        }
+    }
+
     /// The blocks directly inside this statement.
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         let blocks = match self {

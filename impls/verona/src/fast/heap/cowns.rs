@@ -30,7 +30,7 @@ pub struct Cown {
     pub writers: i32,
     pub rc: i32,
     /// Whether the head of the queue has been told that it may have this cown.
-    granted: bool,
+    pub granted: bool,
 }
 
 #[derive(Clone, Default)]
@@ -46,7 +46,7 @@ pub struct Behaviour {
     pub started: bool,
     pub queues: Queues,
     /// Cowns not yet granted, and captured regions that are busy.
-    blockers: i32,
+    pub blockers: i32,
 }
 
 impl Heap {

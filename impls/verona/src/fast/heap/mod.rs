@@ -40,14 +40,14 @@ pub struct Object {
     /// Maintained only while the object is immutable or in a writable `RegionRC`.
     pub rc: i32,
     /// Stack holders, maintained in every kind of region, so that no stack is ever scanned.
-    stack_holders: i32,
+    pub stack_holders: i32,
     /// Holders in the region's parent: a field, a cown's content or captures.
-    parent_holders: i32,
+    pub parent_holders: i32,
     /// Its position among its region's gc candidates.
-    candidate: Option<u32>,
+    pub candidate: Option<u32>,
     /// The last traversal that met it.
-    visit: u64,
-    links: Links,
+    pub visit: u64,
+    pub links: Links,
     pub fields: SmallVec<[Value; 3]>,
 }
 
@@ -60,12 +60,12 @@ pub struct Region {
     pub readonly: bool,
     pub stage: Stage,
     /// Stack holders, dying members and busy children. A busy region cannot be sent.
-    busy: i32,
-    members: List,
-    children: List,
-    siblings: Links,
+    pub busy: i32,
+    pub members: List,
+    pub children: List,
+    pub siblings: Links,
     /// Members that have lost a holder since the last gc. All garbage hangs off them.
-    candidates: Vec<Id>,
+    pub candidates: Vec<Id>,
 }
 
 impl Default for Region {
@@ -107,7 +107,7 @@ impl Linked for Region {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Births {
+pub struct Births {
     objects: u32,
     regions: u32,
     behaviours: u32,
@@ -124,11 +124,11 @@ pub struct Heap {
     /// The thread taking the step, whose queues receive whatever dies.
     pub actor: Id,
     pub faults: Faults,
-    regions_by_birth: FxHashMap<u32, Id>,
-    births: Births,
-    visits: u64,
+    pub regions_by_birth: FxHashMap<u32, Id>,
+    pub births: Births,
+    pub visits: u64,
     /// Spare work lists, so that traversals stop allocating.
-    spare_lists: Vec<Vec<Id>>,
+    pub spare_lists: Vec<Vec<Id>>,
 }
 
 impl Heap {

@@ -32,13 +32,9 @@ impl Run<'_> {
         operands: Option<&[Slot]>,
     ) -> Evaluated {
         let class = self.type_of(self.thread.get(receiver));
-        let methods = &self
-            .code
-            .types
-            .class(class)
-            .ok_or((rule::CALL_DYNAMIC_BAD_TARGET, BadTarget))?
-            .methods;
-        let search = || methods.iter().find(|(name, _)| *name == method).map(|&(_, body)| body);
+        let declared =
+            self.code.types.class(class).ok_or((rule::CALL_DYNAMIC_BAD_TARGET, BadTarget))?;
+        let search = || declared.method(method);
         let unguarded = self.faults.has(Fault::MethodCacheUnguarded);
         let body = self.caches[id as usize].look_up(class, unguarded, search);
         let body = body.ok_or((rule::CALL_DYNAMIC_BAD_METHOD, BadMethod))?;

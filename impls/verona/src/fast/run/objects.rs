@@ -71,9 +71,7 @@ impl Run<'_> {
             return Err((rule::REF_BAD_TARGET, BadTarget));
         };
         let class = self.heap.objects[object].class;
-        let fields = &self.code.class(class).fields;
-        let search =
-            || fields.iter().position(|field| field.name == name).map(|found| found as u32);
+        let search = || self.code.class(class).field(name);
         let unguarded = self.faults.has(Fault::FieldCacheUnguarded);
         let position = self.caches[id as usize].look_up(class, unguarded, search);
         let position = position.ok_or((rule::REF_BAD_FIELD, BadField))?;

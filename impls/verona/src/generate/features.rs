@@ -1,0 +1,27 @@
+//! What the generator can leave out or put in.
+
+use twinstep_core::Feature;
+
+use crate::syntax::Revision;
+
+pub const CONCURRENCY: &str = "concurrency";
+pub const ALWAYS_CONCURRENT: &str = "always-concurrent";
+/// Without it, programs are legal in both revisions.
+pub const REVISION_SPECIFIC: &str = "revision-specific";
+pub const ERRORS: &str = "errors";
+pub const FINALIZERS: &str = "finalizers";
+pub const RESHAPING: &str = "reshaping";
+
+pub fn features(revision: Revision) -> Vec<Feature> {
+    let mut features = vec![
+        Feature::on(ERRORS, "statements that fail on purpose"),
+        Feature::on(FINALIZERS, "`final` methods"),
+        Feature::on(RESHAPING, "`merge`, `freeze` and `extract`"),
+        Feature::on(REVISION_SPECIFIC, "what the other revision would reject"),
+    ];
+    if revision == Revision::April08 {
+        features.push(Feature::on(CONCURRENCY, "cowns and behaviours"));
+        features.push(Feature::off(ALWAYS_CONCURRENT, "a `when` in every program"));
+    }
+    features
+}
