@@ -36,6 +36,15 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// The type of each value that a source would yield, whatever rules it breaks. Changes nothing.
+    pub fn type_of(&mut self, source: &Locator) -> Option<Slot> {
+        let (scope, error) = (self.scope.clone(), self.error.take());
+        self.uses.clear();
+        let found = self.take(source, &Fate::Move, None);
+        (self.scope, self.error) = (scope, error);
+        Some(found.ok()?.each)
+    }
+
     pub(super) fn block(&mut self, block: &[Statement]) -> Checked<()> {
         block.iter().try_for_each(|statement| self.statement(statement))
     }

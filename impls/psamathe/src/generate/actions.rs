@@ -37,6 +37,9 @@ const CHOICES: &[Choice] = choices! {
     1 count_down if |b| b.allowed.transformers && b.allowed.tries && b.depth < 2;
     28 guarded if |b| b.allowed.tries && b.depth == 0;
     6 guarded if |b| b.allowed.tries && b.depth < 3;
+    500 any_flow if |b| b.allowed.unguided && b.depth == 0 && b.checker.scope.variables.len() > 1;
+    60 any_flow if |b| b.allowed.unguided && b.depth > 0;
+    40 shuttle if |b| b.allowed.unguided && b.checker.scope.bound > 0;
     6 near_miss if |b| b.slips > 0;
     4 loose_call if |b| b.slips > 0 && b.allowed.transformers && b.depth == 0;
 };

@@ -33,7 +33,12 @@ fn generalize(base: &mut Base, special: &Base) {
 }
 
 impl Builder<'_> {
-    fn signature(&mut self, arguments: &[Spot], element: &Slot, result: &Slot) -> Signature {
+    pub(super) fn signature(
+        &mut self,
+        arguments: &[Spot],
+        element: &Slot,
+        result: &Slot,
+    ) -> Signature {
         self.begun += 1;
         let arguments = ARGUMENTS.into_iter().zip(arguments.iter().map(|spot| spot.slot.written()));
         Signature {
@@ -46,7 +51,11 @@ impl Builder<'_> {
     }
 
     /// Makes a signature generic in `special`, and in the type parameter of the caller if it has one.
-    fn make_generic(&mut self, signature: &mut Signature, special: Option<&Rc<Ty>>) -> Vec<Base> {
+    pub(super) fn make_generic(
+        &mut self,
+        signature: &mut Signature,
+        special: Option<&Rc<Ty>>,
+    ) -> Vec<Base> {
         let outer = self.checker.scope.type_parameters.first().map(|(_, ty)| ty.clone());
         let Some(special) = outer.as_ref().or(special) else { return Vec::new() };
         let mut modifiers = Modifiers::NONE;
@@ -65,7 +74,7 @@ impl Builder<'_> {
     }
 
     /// Writes a body: `open`, some actions, and whatever it takes to fill the result.
-    fn define(
+    pub(super) fn define(
         &mut self,
         signature: Signature,
         actions: usize,

@@ -6,7 +6,9 @@
 
 mod actions;
 mod calls;
+mod mutate;
 mod shrink;
+mod unguided;
 mod values;
 mod world;
 
@@ -19,13 +21,17 @@ use fastrand::Rng;
 use std::rc::Rc;
 use twinstep_core::{Feature, Features, Switches};
 
-pub const FEATURES: [Feature; 6] = [
+pub const FEATURES: [Feature; 7] = [
     Feature::on("transformers", "calls of transformers, some recursive"),
     Feature::on("generics", "transformers with type parameters"),
     Feature::on("filters", "filters with quantities"),
     Feature::on("try", "try, catch and revert"),
     Feature::on("maps", "maps, and selection by key"),
     Feature::off("ill-typed", "near misses: programs that break a typing rule or two"),
+    Feature::off(
+        "unguided",
+        "arbitrary statements and edits, of which `check` alone picks the well typed",
+    ),
 ];
 
 /// Each action takes this many bytes of the input and no others, so a change stays local.
@@ -40,6 +46,7 @@ struct Allowed {
     tries: bool,
     maps: bool,
     near_misses: bool,
+    unguided: bool,
 }
 
 struct Builder<'a> {
@@ -62,13 +69,15 @@ struct Builder<'a> {
 }
 
 pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
-    let [transformers, generics, filters, tries, maps, near_misses] =
+    let [transformers, generics, filters, tries, maps, near_misses, unguided] =
         FEATURES.map(|feature| features.has(feature.name));
-    let allowed = Allowed { transformers, generics, filters, tries, maps, near_misses };
     let genes = bytes.bytes(bytes.len()).unwrap_or_default().chunks_exact(GENE_BYTES);
     let mut genes =
         genes.map(|gene| gene.iter().fold(0, |seed, byte| seed << 8 | u64::from(*byte)));
     let mut rng = Rng::with_seed(genes.next().unwrap_or(0));
+    let mutates = unguided && rng.u8(..4) == 0;
+    let unguided = unguided && !mutates;
+    let allowed = Allowed { transformers, generics, filters, tries, maps, near_misses, unguided };
     let (types, theme) = world::choose(&mut rng, allowed.maps);
     let mut checker = Checker::new(&types, Switches::NONE);
     let mut builder = Builder {
@@ -86,8 +95,11 @@ pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
     };
     let count = builder.rng.usize(4..=MAX_ACTIONS);
     builder.fill_block(genes.take(count), |builder| builder.dispose_from(0));
-    let Builder { transformers, block: main, .. } = builder;
+    let Builder { transformers, block: main, mut rng, .. } = builder;
     let mut program = Program { types, transformers, main };
+    if mutates {
+        mutate::mutate(&mut program, &mut rng);
+    }
     program.number();
     program.lay_out();
     program

@@ -5,6 +5,7 @@ mod check;
 mod corpus;
 mod generator;
 mod limits;
+mod soundness;
 mod suite;
 mod texts;
 
