@@ -1,6 +1,6 @@
 //! Looks for a program that `check` accepts and that breaks an invariant.
 //!
-//! `cargo run --release -p twinstep-psamathe --example soundness -- [PROGRAMS [SIZE]]`
+//! `cargo run --release -p twinstep-psamathe --example soundness -- [RANDOM [SIZE]]`
 
 #[path = "../tests/psamathe/soundness/search.rs"]
 mod search;
@@ -11,23 +11,20 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     let given: Result<Vec<u64>, _> = std::env::args().skip(1).map(|word| word.parse()).collect();
     let (wanted, size) = match given.as_deref() {
-        Ok([]) => (1_000_000, 4),
-        Ok(&[wanted]) => (wanted, 4),
+        Ok([]) => (200_000, 5),
+        Ok(&[wanted]) => (wanted, 5),
         Ok(&[wanted, size]) => (wanted, size),
         _ => {
-            eprintln!("give the number of programs, and the size up to which all are listed");
+            eprintln!(
+                "give the number of random programs, and the size up to which all are listed"
+            );
             return ExitCode::from(2);
         }
     };
     let mut search = Search::new();
     small_programs(size as usize, &mut |text| search.offer_text(text));
     println!("{} small programs accepted", search.accepted);
-    for seed in 0.. {
-        if search.accepted >= wanted {
-            break;
-        }
-        search.offer_unguided(seed);
-    }
+    (0..wanted).for_each(|seed| search.offer_unguided(seed));
     println!("{} distinct programs accepted in all", search.accepted);
     for (invariant, programs) in &mut search.failures {
         programs.sort_by_key(String::len);

@@ -137,6 +137,12 @@ twinstep_core::switches! {
              earlier results are lost.",
             "Evaluate the destination once.",
         ),
+        SelectorNeverAdvances = witnessed!(
+            "selector-never-advances", Loops, "Loc-Val-Sel-Congr",
+            "The conclusion keeps the selector ℒ' where its premise has stepped to ℒ''. The same \
+             step is then taken for ever, so no selection is ever made.",
+            "Conclude with ℓ[ℒ''].",
+        ),
         RevertStopsAtCall = witnessed!(
             "revert-stops-at-call", Sticks, "Flow-Transformer, Flow-Filter",
             "The premises need the call to reach a location. No rule applies if it reverts.",

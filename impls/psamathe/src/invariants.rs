@@ -4,7 +4,8 @@ use crate::check::{self, Shape, Slot, Typing, Variable};
 use crate::errata::AsWritten;
 use crate::observe::invariant::{CONSERVED, PROGRESS, QUANTITY, RESTORED, UNIQUE};
 use crate::observe::{name, rule};
-use crate::syntax::{Base, Modifiers, Program, Quantity};
+use crate::syntax::{Base, MAX_TYPE_DEPTH, Modifiers, Program, Quantity};
+use rustc_hash::{FxHashMap, FxHashSet};
 use twinstep_core::snapshot::{Node, Value};
 use twinstep_core::{
     Ending, Invariants, Observation, Outcome, Snapshot, Switches, Symbol, Violation,
@@ -34,12 +35,16 @@ pub struct Checker {
     /// `None` if the program is ill typed, and so has been promised nothing.
     typing: Option<Typing>,
     tracked: Vec<Tracked>,
+    tracked_by_name: FxHashMap<Symbol, usize>,
     totals: Vec<Total>,
     /// The totals in the last state that was not reverting.
     previous: Vec<Total>,
     /// The state at each open `try`.
     saved: Vec<Vec<Piece>>,
     unique_values: Vec<(Symbol, i64)>,
+    /// The unique values that have been made, and how many there were at each open `try`.
+    minted: Vec<Vec<Piece>>,
+    minted_before: Vec<usize>,
     shape: u64,
 }
 
@@ -114,15 +119,45 @@ fn pieces(state: &Snapshot) -> Vec<Piece> {
     pieces
 }
 
+/// A value as a selector sees it: without names, and with 0 for a number that was never set.
+fn flatten(state: &Snapshot, cell: Node<'_>, depth: u32, pieces: &mut Vec<Piece>) {
+    pieces.push(match (cell.attr(name::VALUE), cell.int(name::LENGTH)) {
+        (Some(Value::Int(number)), _) => Piece::Int(name::VALUE, number),
+        (Some(Value::Symbol(truth)), _) => Piece::Symbol(name::VALUE, truth),
+        (_, Some(length)) => Piece::Int(name::LENGTH, length),
+        _ if cell.kind() == name::AMOUNT => Piece::Int(name::VALUE, 0),
+        _ => Piece::Edge(name::VALUE, None),
+    });
+    // A foreign side could describe a cycle.
+    for entry in cell.entries().filter(|_| depth < MAX_TYPE_DEPTH) {
+        if let Some(part) = child(state, entry.value) {
+            pieces.push(Piece::Node(entry.key));
+            flatten(state, part, depth + 1, pieces);
+        }
+    }
+}
+
 impl Checker {
     pub fn new(as_written: Switches<AsWritten>) -> Self {
         let (tracked, totals, previous, saved, unique_values) = Default::default();
-        Self { as_written, typing: None, tracked, totals, previous, saved, unique_values, shape: 0 }
+        let (tracked_by_name, minted, minted_before) = Default::default();
+        Self {
+            as_written,
+            typing: None,
+            tracked,
+            tracked_by_name,
+            totals,
+            previous,
+            saved,
+            unique_values,
+            minted,
+            minted_before,
+            shape: 0,
+        }
     }
 
     fn tracked(&self, cell: Node<'_>) -> Option<usize> {
-        let named = cell.symbol(name::TYPE)?;
-        self.tracked.iter().position(|tracked| tracked.name == named)
+        self.tracked_by_name.get(&cell.symbol(name::TYPE)?).copied()
     }
 
     /// Adds up the assets, and gathers the unique numbers.
@@ -197,6 +232,28 @@ impl Checker {
         Some(format!("the `{ty}` {value} is in two places"))
     }
 
+    /// What a reverted body made does not count, since the draft and K differ on that.
+    fn minted_again(&mut self, state: &Snapshot, fired: &str) -> Option<String> {
+        match fired {
+            rule::TRY_START => self.minted_before.push(self.minted.len()),
+            rule::TRY_DONE => _ = self.minted_before.pop(),
+            rule::TRY_REVERT => self.minted.truncate(self.minted_before.pop()?),
+            rule::NEW => {
+                let made = child(state, state.root_node().values(name::OPERAND).last()?)?;
+                let Tracked { name: ty, modifiers, .. } = self.tracked[self.tracked(made)?];
+                modifiers.has(Modifiers::UNIQUE).then_some(())?;
+                let mut value = vec![Piece::Symbol(name::TYPE, ty)];
+                flatten(state, made, 0, &mut value);
+                if self.minted.contains(&value) {
+                    return Some(format!("an equal `{ty}` was made before"));
+                }
+                self.minted.push(value);
+            }
+            _ => {}
+        }
+        None
+    }
+
     fn quantities(&self, state: &Snapshot, fired: &str) -> Option<String> {
         let (typing, root) = (self.typing.as_ref()?, state.root_node());
         let frame = || child(state, root.values(name::FRAME).last()?);
@@ -242,18 +299,21 @@ impl Checker {
 impl Invariants<Program> for Checker {
     fn start(&mut self, program: &Program) {
         self.typing = check::typing(program, self.as_written);
-        let wraps = |name| {
-            program.types.iter().any(|outer| match outer.base {
-                Base::Named(inner, _) => inner == name,
-                ref base => matches!(base, Base::Parameter(_)),
-            })
-        };
+        let bases = || program.types.iter().map(|outer| &outer.base);
+        let wraps_any = bases().any(|base| matches!(base, Base::Parameter(_)));
+        let name_of =
+            |base: &Base| if let Base::Named(name, _) = base { Some(*name) } else { None };
+        let wrapped: FxHashSet<_> = bases().filter_map(name_of).collect();
+        let wraps = |name| wraps_any || wrapped.contains(&name);
         let tracked = program.types.iter().filter(|ty| ty.modifiers != Modifiers::NONE).map(|ty| {
             Tracked { name: ty.name, modifiers: ty.modifiers, can_be_wrapped: wraps(ty.name) }
         });
         self.tracked = tracked.collect();
         self.previous = vec![Total::default(); self.tracked.len()];
+        self.tracked_by_name = self.tracked.iter().map(|ty| ty.name).zip(0..).collect();
         self.saved.clear();
+        self.minted.clear();
+        self.minted_before.clear();
     }
 
     fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
@@ -278,7 +338,7 @@ impl Invariants<Program> for Checker {
         }
         self.take_stock(state);
         note(CONSERVED, self.conservation(step.rule));
-        note(UNIQUE, self.repeated_unique());
+        note(UNIQUE, self.minted_again(state, step.rule).or_else(|| self.repeated_unique()));
         note(QUANTITY, self.quantities(state, step.rule));
         note(Violation::LEAK, outcome.and_then(|_| self.leak()));
         std::mem::swap(&mut self.previous, &mut self.totals);

@@ -27,6 +27,7 @@ pub mod rule {
         FIELD = "Loc-Field"
         LIST = "Loc-List"
         LIST_STORE = "Loc-List-Store"
+        MEMBER = "Loc-Record-Member"
         RECORD = "Loc-Record"
         COPY = "Loc-Copy"
         DEMOTE = "Loc-Demote"

@@ -40,7 +40,8 @@ pub fn fold(program: &Node) -> Folded {
 impl<'p> Folder<'p> {
     fn definitions(&mut self, owner: &'p Node, outer: Option<Site>) -> Folded {
         let (list, definitions) = (self.lists.len(), &owner.children[..]);
-        let (mut constants, mut other_names) = <(FxHashMap<_, Vec<_>>, FxHashSet<Symbol>)>::default();
+        let (mut constants, mut other_names) =
+            <(FxHashMap<_, Vec<_>>, FxHashSet<Symbol>)>::default();
         for (position, definition) in definitions.iter().enumerate() {
             other_names.extend(definition.declared_names());
             if let Kind::Const(constant) = &definition.kind {

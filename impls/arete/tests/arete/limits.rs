@@ -117,3 +117,15 @@ fn endless_spawning_ends_at_a_limit() {
         );
     }
 }
+
+#[test]
+fn thousands_of_names_are_told_apart() {
+    for (shape, text) in crate::large::shapes(4_000) {
+        for side in ["naive", "fast"] {
+            let ending = twins().run(side, &text, Limits::RUN).0;
+            let is_right =
+                matches!(&ending, Ending::Done(outcome) if outcome.to_string() == "value 3999");
+            assert!(is_right, "{shape} on {side}: {ending:?}");
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 mod campaigns;
 mod check;
+mod large;
 mod limits;
 mod suite;
 mod syntax;

@@ -1,5 +1,6 @@
 //! The type system, with its errata repaired. It belongs to neither machine.
 
+mod aliases;
 mod places;
 mod quantity;
 mod scope;
@@ -12,7 +13,7 @@ pub use types::{Shape, Slot, Ty};
 
 use crate::errata::AsWritten;
 use crate::syntax::{
-    Modifiers, Position, Program, Quantity, Signature, Transformer, TypeDeclaration,
+    Declared, Modifiers, Position, Program, Quantity, Signature, Transformer, TypeDeclaration,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -46,7 +47,7 @@ impl Summary {
 }
 
 pub struct Checker<'a> {
-    types: &'a [TypeDeclaration],
+    types: &'a Declared<TypeDeclaration>,
     as_written: Switches<AsWritten>,
     transformers: FxHashMap<Symbol, (Rc<Signature>, Rc<Summary>)>,
     /// The named types that have no parameters.
@@ -55,7 +56,7 @@ pub struct Checker<'a> {
     pub bool: Rc<Ty>,
     pub scope: Scope,
     /// What the current statement has used so far.
-    uses: Vec<uses::Use>,
+    uses: aliases::Uses,
     /// The first error. Checking goes on past those that leave the types known.
     pub error: Option<Rejection>,
     typing: Option<Typing>,
@@ -94,7 +95,7 @@ fn callees_first(program: &Program) -> Vec<&Transformer> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(types: &'a [TypeDeclaration], as_written: Switches<AsWritten>) -> Self {
+    pub fn new(types: &'a Declared<TypeDeclaration>, as_written: Switches<AsWritten>) -> Self {
         Self {
             types,
             as_written,
@@ -103,7 +104,7 @@ impl<'a> Checker<'a> {
             nat: Ty::of(Shape::Nat),
             bool: Ty::of(Shape::Bool),
             scope: Scope::default(),
-            uses: Vec::new(),
+            uses: aliases::Uses::default(),
             error: None,
             typing: None,
         }
@@ -119,8 +120,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn declaration(&self, name: Symbol) -> &'a TypeDeclaration {
-        let found = self.types.iter().find(|declaration| declaration.name == name);
-        found.expect("the parser checks names")
+        self.types.named(name).expect("the parser checks names")
     }
 
     fn program(&mut self, program: &Program) -> Result<(), Rejection> {
@@ -144,7 +144,15 @@ impl<'a> Checker<'a> {
         if modifiers.has(Modifiers::FUNGIBLE.and(Modifiers::UNIQUE)) {
             self.report(*at, "declaration", format!("`{name}` cannot be both fungible and unique"));
         }
-        self.named(*name, parameters.iter().copied().map(Ty::parameter).collect(), *at);
+        let base =
+            self.named(*name, parameters.iter().copied().map(Ty::parameter).collect(), *at).1;
+        if let Some(key) = base.stray_key() {
+            self.report(
+                *at,
+                "declaration",
+                format!("`{name}` has the key `{key}`, but no such field"),
+            );
+        }
     }
 
     pub fn declare(&mut self, signature: &Signature) {
@@ -160,12 +168,14 @@ impl<'a> Checker<'a> {
         self.scope = Scope { type_parameters, bound: parameters.len() + 1, ..Scope::default() };
         for (name, ty) in parameters {
             let slot = self.slot(ty, *at);
-            self.scope.variables.push(Variable::new(*name, *at, slot));
+            self.scope
+                .variables
+                .push(Variable { has_known_keys: false, ..Variable::new(*name, *at, slot) });
         }
         let empty = Slot::new(Quantity::Empty, &self.ty(&result.1.base, *at));
         self.scope.variables.push(Variable::new(result.0, *at, empty));
         if let Some(typing) = &mut self.typing {
-            typing.entries.insert(signature.name, self.scope.variables.clone());
+            typing.entries.insert(signature.name, self.scope.variables.to_vec());
         }
     }
 

@@ -1,12 +1,13 @@
 //! Locator typing: where a locator points, and what it finds there.
 
+use super::aliases::Access;
 use super::scope::{Held, Variable};
 use super::types::{Shape, Slot, Ty};
-use super::uses::{Access, Fate};
+use super::uses::Fate;
 use super::{Checked, Checker};
 use crate::errata::AsWritten;
 use crate::observe::Kind;
-use crate::syntax::{Base, Call, Form, Locator, Position, Quantity, Type};
+use crate::syntax::{Base, Call, Form, Locator, Modifiers, Position, Quantity, Type};
 use smallvec::SmallVec;
 use twinstep_core::Symbol;
 
@@ -38,8 +39,8 @@ impl From<Slot> for Found {
 pub enum Hop {
     Variable(Symbol),
     Field(usize),
-    /// Some elements, or an amount.
-    Pick,
+    /// Some elements, or an amount. A key, if it is known, picks the first row that has it.
+    Pick(Option<u64>),
 }
 
 pub type Path = SmallVec<[Hop; 4]>;
@@ -52,6 +53,8 @@ pub enum Picked {
     Elements,
     /// One value, or nothing.
     Itself,
+    /// One field of every row, which the path already leads to.
+    Column,
 }
 
 #[derive(Clone)]
@@ -60,6 +63,14 @@ pub struct Pick {
     pub found: Found,
     /// What ⊖ takes from the storage when the selection moves.
     pub taken: Quantity,
+    /// The literal that selects, if the rows have just one key.
+    pub key: Option<u64>,
+}
+
+impl Pick {
+    fn new(picked: Picked, found: Found, taken: Quantity) -> Self {
+        Self { picked, found, taken, key: None }
+    }
 }
 
 #[derive(Clone)]
@@ -71,17 +82,19 @@ pub struct Place {
     pub pick: Option<Pick>,
     /// Whether the way leads through an immutable value.
     pub is_frozen: bool,
+    /// Whether it may be the key of a row.
+    pub is_key: bool,
 }
 
 impl Place {
     fn temporary(slot: Slot) -> Self {
-        Self { path: Path::new(), held: slot.into(), pick: None, is_frozen: false }
+        Self { path: Path::new(), held: slot.into(), pick: None, is_frozen: false, is_key: false }
     }
 
     fn holding(found: Found) -> Self {
         let Some(many) = found.many else { return Self::temporary(found.each) };
         let list = Ty::of(Shape::Table(Vec::new(), found.each.clone()));
-        let pick = Pick { picked: Picked::Elements, found, taken: Quantity::Every };
+        let pick = Pick::new(Picked::Elements, found, Quantity::Every);
         Self { pick: Some(pick), ..Self::temporary(Slot::new(many, &list)) }
     }
 
@@ -90,16 +103,28 @@ impl Place {
     }
 
     pub fn full_path(&self) -> Path {
-        let is_part = |pick: &&Pick| pick.picked != Picked::Itself && !self.path.is_empty();
-        let pick = self.pick.as_ref().filter(is_part).map(|_| Hop::Pick);
+        let is_part = |pick: &&Pick| {
+            matches!(pick.picked, Picked::Elements | Picked::Amount) && !self.path.is_empty()
+        };
+        let pick = self.pick.as_ref().filter(is_part).map(|pick| Hop::Pick(pick.key));
         self.path.iter().copied().chain(pick).collect()
     }
 
-    /// Every element of a table.
+    /// Every element of a table. elemtype unfolds any name but an asset's, which is all or nothing.
     pub fn all_elements(&self) -> Option<Pick> {
-        let each = self.held.slot.ty.element()?.when_present();
-        let found = Found { each, many: Some(self.held.slot.quantity) };
-        Some(Pick { picked: Picked::Elements, found, taken: Quantity::Every })
+        let Slot { quantity, ty } = &self.held.slot;
+        let Shape::Table(_, element) = &ty.shape else { return None };
+        let counts_elements = ty.kind == Some(Kind::Collection) || *quantity == Quantity::Empty;
+        let many = Some(if counts_elements { *quantity } else { Quantity::Any });
+        let found = Found { each: element.when_present(), many };
+        (!ty.modifiers.has(Modifiers::ASSET))
+            .then(|| Pick::new(Picked::Elements, found, Quantity::Every))
+    }
+
+    /// The fields of its rows that a selector is compared with.
+    fn key_fields<'a>(&'a self, row: &'a Ty) -> impl Iterator<Item = &'a (Symbol, Slot)> {
+        let is_key = |name| self.held.slot.ty.keys().contains(name) || row.keys().contains(name);
+        row.fields().iter().filter(move |(name, _)| is_key(name))
     }
 
     pub fn picking(mut self, pick: Pick) -> Self {
@@ -141,18 +166,20 @@ impl Checker<'_> {
             held,
             pick: None,
             is_frozen: false,
+            is_key: false,
         })
     }
 
     fn var_def(&mut self, name: Symbol, base: &Base, at: Position) -> Checked<Place> {
         let fresh = Variable::new(name, at, Slot::new(Quantity::Empty, &self.ty(base, at)));
-        match self.scope.position(name) {
+        if self.scope.position(name).is_some_and(|position| position < self.scope.bound) {
+            return self.fail(at, "redeclared", format!("the signature declares `{name}`"));
+        }
+        self.uses.effects += 1;
+        match self.scope.variables.named_mut(name) {
             None => self.scope.variables.push(fresh),
-            Some(position) if position < self.scope.bound => {
-                return self.fail(at, "redeclared", format!("the signature declares `{name}`"));
-            }
-            Some(position) => {
-                let old = std::mem::replace(&mut self.scope.variables[position], fresh).held;
+            Some(variable) => {
+                let old = std::mem::replace(variable, fresh).held;
                 if old.is_asset() && !self.as_written.has(AsWritten::Redeclaration) {
                     let words = format!("declaring `{name}` again would lose its `{}`", old.slot);
                     self.report(at, "lost", words);
@@ -172,23 +199,37 @@ impl Checker<'_> {
     }
 
     fn field(&mut self, base: &Locator, name: Symbol) -> Checked<Place> {
-        let place = self.container(base)?;
+        let mut place = self.container(base)?;
+        let rows = place.all_elements().filter(|_| place.pick.is_none());
+        let is_column = rows.is_some();
+        if let Some(rows) = rows {
+            place = place.picking(rows);
+        }
         let found = place.found();
         let ty = &found.each.ty;
         let Some(position) = ty.fields().iter().position(|(field, _)| *field == name) else {
             return self.fail(base.at, "field", format!("`{ty}` has no field `{name}`"));
         };
-        if found.elements() != Quantity::One {
+        if !is_column && found.elements() != Quantity::One {
             let words = format!("a field needs one record, and `{base}` is `{}`", found.elements());
             return self.fail(base.at, "field", words);
         }
-        let mut path = place.full_path();
-        let held = match &place.pick {
-            Some(pick) if pick.picked == Picked::Elements => ty.fields()[position].1.clone().into(),
-            _ => place.held.field(position),
+        let is_row = place.pick.as_ref().is_some_and(|pick| pick.picked != Picked::Itself);
+        let held: Held = if is_row {
+            ty.fields()[position].1.clone().into()
+        } else {
+            place.held.field(position)
         };
+        let mut path = place.full_path();
         path.extend((!path.is_empty()).then_some(Hop::Field(position)));
-        Ok(Place { path, held, pick: None, is_frozen: place.is_frozen || ty.is_immutable() })
+        let column = Found { each: held.slot.clone(), many: found.many };
+        Ok(Place {
+            path,
+            held,
+            pick: is_column.then(|| Pick::new(Picked::Column, column, Quantity::Every)),
+            is_frozen: place.is_frozen || ty.is_immutable(),
+            is_key: is_row && place.key_fields(ty).any(|(key, _)| *key == name),
+        })
     }
 
     /// List. The members share the fate of the list, but a list among them is stored at once.
@@ -229,8 +270,7 @@ impl Checker<'_> {
         let mut slots = Vec::new();
         for ((name, ty), member) in fields.iter().zip(members) {
             let slot = self.slot(ty, member.at);
-            let found = self.take(member, &Fate::Move, None)?;
-            self.initialize(&found, &slot, member)?;
+            self.initialize(member, &slot)?;
             slots.push((*name, slot));
         }
         Ok(Place::temporary(Slot::new(Quantity::One, &Ty::of(Shape::Record(keys.to_vec(), slots)))))
@@ -242,15 +282,20 @@ impl Checker<'_> {
             return self.take(locator, &Fate::Read, None);
         }
         // As written, the rule returns the environment that it was given.
-        let (scope, uses) = (self.scope.clone(), self.uses.len());
+        let (scope, uses, effects) = (self.scope.clone(), self.uses.len(), self.uses.effects);
         let found = self.take(locator, &Fate::Move, None);
         self.scope = scope;
-        self.uses.truncate(uses);
+        self.uses.forget_from(uses);
+        self.uses.effects = effects;
         found
     }
 
     fn demote(&mut self, inner: &Locator) -> Checked<Place> {
-        let found = self.read(inner)?;
+        let mut found = self.read(inner)?;
+        if found.many.is_some() {
+            // Only the values that are there are copied.
+            found = Found { each: found.each.when_present(), many: Some(found.elements()) };
+        }
         if found.each.ty.mentions_parameter() {
             let words =
                 format!("`{}` has a type parameter, so it cannot be demoted", found.each.ty);
@@ -264,12 +309,14 @@ impl Checker<'_> {
     fn candidates(&mut self, place: &Place, base: &Locator) -> Checked<Pick> {
         let slot = &place.held.slot;
         match (&place.pick, place.all_elements(), &slot.ty.shape) {
-            (Some(pick), ..) if pick.picked != Picked::Itself => Ok(pick.clone()),
+            (Some(pick), ..) if matches!(pick.picked, Picked::Elements | Picked::Amount) => {
+                Ok(pick.clone())
+            }
             (None, Some(all), _) => Ok(all),
             (None, None, Shape::Nat | Shape::Bool | Shape::Record(..)) => {
                 self.require_whole(&place.held, base);
                 let found = Found { each: slot.when_present(), many: Some(slot.elements()) };
-                Ok(Pick { picked: Picked::Itself, found, taken: Quantity::Every })
+                Ok(Pick::new(Picked::Itself, found, Quantity::Every))
             }
             _ => self.fail(base.at, "selector", format!("nothing can be selected from `{base}`")),
         }
@@ -281,7 +328,34 @@ impl Checker<'_> {
             _ => count,
         };
         let found = Found { each: among.found.each, many: Some(count) };
-        place.picking(Pick { picked: among.picked, found, taken })
+        place.picking(Pick { found, taken, ..among })
+    }
+
+    /// Types what is evaluated between locating `base` and choosing from it, which must leave it be.
+    fn holding<T>(
+        &mut self,
+        base: &Place,
+        at: Position,
+        meanwhile: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<T> {
+        let first = self.uses.len();
+        self.uses.push(base.full_path(), Access::Hold, at);
+        let hold = first..self.uses.len();
+        let result = meanwhile(self)?;
+        self.uses.settle(hold, Access::Hold, Access::Read);
+        Ok(result)
+    }
+
+    /// The key that tells the row which `selector` picks from those that other literals pick.
+    fn literal_key(&self, table: &Place, row: &Ty, selector: &Locator) -> Option<u64> {
+        let &Hop::Variable(name) = table.path.first()? else { return None };
+        let is_plain = table.pick.is_none() && self.scope.variables.named(name)?.has_known_keys;
+        match selector.form {
+            _ if !is_plain || table.key_fields(row).count() != 1 => None,
+            Form::Nat(number) => Some(number),
+            Form::Bool(truth) => Some(truth.into()),
+            _ => None,
+        }
     }
 
     fn select(&mut self, base: &Locator, selector: &Locator) -> Checked<Place> {
@@ -294,7 +368,8 @@ impl Checker<'_> {
             // A copy of one filtered number is selected from by amount, not by equality.
             among.found.each.quantity = Quantity::Any;
         }
-        let keys = self.read(selector)?;
+        let keys = self.holding(&place, base.at, |this| this.read(selector))?;
+        among.key = among.key.or(self.literal_key(&place, &among.found.each.ty, selector));
         let (key, count) = match (&keys.each.ty.shape, keys.many) {
             (Shape::Table(_, element), None) => {
                 (element.when_present(), keys.each.demoted(false).quantity)
@@ -303,9 +378,8 @@ impl Checker<'_> {
             _ => (keys.each.clone(), keys.elements()),
         };
         let ty = &among.found.each.ty;
-        let is_key = |name| place.held.slot.ty.keys().contains(name) || ty.keys().contains(name);
-        let mut key_fields = ty.fields().iter().filter(|(name, _)| is_key(name));
-        if !key.ty.resembles(ty) && !key_fields.any(|(_, field)| key.ty.resembles(&field.ty)) {
+        let is_key = |(_, field): &(Symbol, Slot)| key.ty.resembles(&field.ty);
+        if !key.ty.resembles(ty) && !place.key_fields(ty).any(is_key) {
             let words = format!("`{}` is neither a `{ty}` nor one of its keys", key.ty);
             return self.fail(selector.at, "selector", words);
         }
@@ -316,11 +390,7 @@ impl Checker<'_> {
             return self.fail(selector.at, "selector", "an amount is selected by one number");
         }
         let taken = key.demoted(false).quantity;
-        Ok(place.picking(Pick {
-            picked: Picked::Amount,
-            found: Slot::new(taken, ty).into(),
-            taken,
-        }))
+        Ok(place.picking(Pick::new(Picked::Amount, Slot::new(taken, ty).into(), taken)))
     }
 
     fn filter(&mut self, base: &Locator, quantity: Quantity, call: &Call) -> Checked<Place> {
@@ -331,8 +401,11 @@ impl Checker<'_> {
         }
         let callee = self.callee(call, at);
         let first_use = self.uses.len();
-        self.lend_arguments(call, &callee)?;
-        self.end_holds(first_use);
+        let count = among.found.elements();
+        self.holding(&place, at, |this| this.lend_arguments(call, &callee, count, at))?;
+        if !self.uses.repeats {
+            self.uses.settle(first_use..self.uses.len(), Access::Hold, Access::Read);
+        }
         self.require(&among.found.each, &callee.inputs[call.arguments.len()], base)?;
         if !callee.result.fits(&Slot::new(Quantity::One, &self.bool)) {
             let words = format!("`{}` gives `{}`, not `one bool`", call.name, callee.result);

@@ -1,7 +1,7 @@
 //! Type environments.
 
 use super::types::{Bound, Slot};
-use crate::syntax::{Modifiers, Position, Quantity};
+use crate::syntax::{Declared, Modifiers, Named, Position, Quantity};
 use std::rc::Rc;
 use twinstep_core::Symbol;
 
@@ -94,11 +94,26 @@ pub struct Variable {
     pub is_touched: bool,
     /// Whether it was moved away whole, and nothing has come since.
     pub is_vacated: bool,
+    /// Whether its tables have just the keys that its type names. A parameter's may have others.
+    pub has_known_keys: bool,
+}
+
+impl Named for Variable {
+    fn name(&self) -> Symbol {
+        self.name
+    }
 }
 
 impl Variable {
     pub fn new(name: Symbol, at: Position, slot: Slot) -> Self {
-        Self { name, at, held: slot.into(), is_touched: false, is_vacated: false }
+        Self {
+            name,
+            at,
+            held: slot.into(),
+            is_touched: false,
+            is_vacated: false,
+            has_known_keys: true,
+        }
     }
 }
 
@@ -107,7 +122,7 @@ impl Variable {
 pub struct Scope {
     pub type_parameters: Rc<Bound>,
     /// The parameters, the result, and then the local variables.
-    pub variables: Vec<Variable>,
+    pub variables: Declared<Variable>,
     /// How many of the variables the signature binds.
     pub bound: usize,
     /// Whether every way here has reverted.
@@ -116,6 +131,34 @@ pub struct Scope {
 
 impl Scope {
     pub fn position(&self, name: Symbol) -> Option<usize> {
-        self.variables.iter().position(|variable| variable.name == name)
+        self.variables.position(name)
+    }
+
+    /// Γ|_X.
+    pub fn restricted(&self, names: &[Symbol]) -> Self {
+        let mut positions: Vec<_> = names.iter().filter_map(|name| self.position(*name)).collect();
+        positions.sort_unstable();
+        positions.dedup();
+        let variables: Vec<_> = positions.iter().map(|at| self.variables[*at].clone()).collect();
+        Self {
+            type_parameters: self.type_parameters.clone(),
+            variables: variables.into(),
+            bound: positions.partition_point(|position| *position < self.bound),
+            is_dead: self.is_dead,
+        }
+    }
+
+    /// Takes over what became of its restriction to `names`.
+    pub fn absorb(&mut self, names: &[Symbol], part: &Self) {
+        for name in names.iter().filter(|name| part.position(**name).is_none()) {
+            self.variables.remove_named(*name);
+        }
+        for variable in part.variables.iter().cloned() {
+            match self.variables.named_mut(variable.name) {
+                Some(own) => *own = variable,
+                None => self.variables.push(variable),
+            }
+        }
+        self.is_dead = part.is_dead;
     }
 }

@@ -1,5 +1,6 @@
 //! Statement well-formedness.
 
+use super::aliases::Access;
 use super::places::{Found, Place};
 use super::scope::{Scope, Variable};
 use super::types::{Slot, Ty};
@@ -22,16 +23,27 @@ impl Checker<'_> {
         match &statement.action {
             Action::Flow(flow) => self.flow(flow)?,
             Action::Revert => self.scope.is_dead = true,
+            Action::Try(body, handler) if self.typing.is_some() => {
+                self.ok_try(body, handler, statement.at)?;
+            }
             Action::Try(body, handler) => {
-                let before = self.scope.clone();
-                self.block(body)?;
-                let after_body = std::mem::replace(&mut self.scope, before);
-                self.block(handler)?;
-                self.join(after_body, statement.at);
+                // The variables that it does not mention need be neither copied nor joined.
+                let mut names = Vec::new();
+                statement.each_locator(&mut |locator| {
+                    if let Form::Variable(name) | Form::Declare(name, _) = locator.form {
+                        names.push(name);
+                    }
+                });
+                let part = self.scope.restricted(&names);
+                let mut whole = std::mem::replace(&mut self.scope, part);
+                let typed = self.ok_try(body, handler, statement.at);
+                whole.absorb(&names, &self.scope);
+                self.scope = whole;
+                typed?;
             }
         }
         if let Some(typing) = &mut self.typing {
-            typing.after.insert(statement.id, self.scope.variables.clone());
+            typing.after.insert(statement.id, self.scope.variables.to_vec());
         }
         Ok(())
     }
@@ -49,26 +61,36 @@ impl Checker<'_> {
         block.iter().try_for_each(|statement| self.statement(statement))
     }
 
+    /// Ok-Try.
+    fn ok_try(&mut self, body: &[Statement], handler: &[Statement], at: Position) -> Checked<()> {
+        let before = self.scope.clone();
+        self.block(body)?;
+        let after_body = std::mem::replace(&mut self.scope, before);
+        self.block(handler)?;
+        self.join(after_body, at);
+        Ok(())
+    }
+
     /// Δ ⊔ Ξ. A variable that the two do not agree on goes out of scope.
     pub fn join(&mut self, mut other: Scope, at: Position) {
         if self.scope.is_dead {
             std::mem::swap(&mut self.scope, &mut other);
         }
         let mut dropped = Vec::new();
-        // Both list their variables in much the same order, so each twin is then at the end.
-        other.variables.reverse();
         self.scope.variables.retain_mut(|own| {
-            let is_twin = |twin: &Variable| {
+            let is_twin = |twin: &&Variable| {
                 let (left, right) = (&own.held.slot.ty, &twin.held.slot.ty);
-                twin.name == own.name && left.fits(right) && right.fits(left)
+                left.fits(right) && right.fits(left)
             };
-            let Some(position) = other.variables.iter().rposition(is_twin) else {
+            let Some(twin) = other.variables.named(own.name).filter(is_twin) else {
                 dropped.push(own.clone());
                 return other.is_dead;
             };
-            let twin = other.variables.remove(position);
             own.is_touched |= twin.is_touched;
             if !other.is_dead {
+                let (left, right) = (&own.held.slot.ty, &twin.held.slot.ty);
+                own.has_known_keys &= twin.has_known_keys
+                    && (Rc::ptr_eq(left, right) || left.written() == right.written());
                 own.held = own.held.join(&twin.held);
                 own.is_vacated &= twin.is_vacated;
             }
@@ -77,7 +99,9 @@ impl Checker<'_> {
         if other.is_dead || self.as_written.has(AsWritten::TryDropsVariables) {
             return;
         }
-        for Variable { name, held, .. } in dropped.iter().chain(other.variables.iter().rev()) {
+        let is_gone = |theirs: &&Variable| self.scope.position(theirs.name).is_none();
+        dropped.extend(other.variables.iter().filter(is_gone).cloned());
+        for Variable { name, held, .. } in &dropped {
             if held.is_asset() {
                 let words =
                     format!("only one branch has `{name}`, so its `{}` would be lost", held.slot);
@@ -100,7 +124,7 @@ impl Checker<'_> {
             }
             (None, Some(_)) => (self.take(source, &Fate::Move, None)?, usize::MAX),
             (None, None) => (self.take(source, &Fate::Discard, None)?, usize::MAX),
-            (Some(call), _) if call.is_new => (self.construct(source, call)?, usize::MAX),
+            (Some(call), _) if call.is_new => self.construct(source, call)?,
             (Some(call), _) => self.transform(source, call)?,
         };
         match target {
@@ -117,6 +141,7 @@ impl Checker<'_> {
                 self.report(source.at, "consume", words);
             }
         }
+        self.guard_keys();
         Ok(())
     }
 
@@ -167,15 +192,13 @@ impl Checker<'_> {
         Ok(Slot::new(old.quantity.combine(added), &old.ty).quantity)
     }
 
-    /// Fills a field of a new record.
-    pub(super) fn initialize(
-        &mut self,
-        found: &Found,
-        field: &Slot,
-        source: &Locator,
-    ) -> Checked<()> {
-        let quantity = self.deliver(found, &Slot::new(Quantity::Empty, &field.ty), source)?;
-        self.require(&Slot::new(quantity, &field.ty), field, source)
+    /// Moves a member into a field of a new record, before the next member is evaluated.
+    pub(super) fn initialize(&mut self, member: &Locator, field: &Slot) -> Checked<()> {
+        let first_use = self.uses.len();
+        let found = self.take(member, &Fate::Move, None)?;
+        self.uses.settle(first_use..self.uses.len(), Access::Move, Access::Moved);
+        let quantity = self.deliver(&found, &Slot::new(Quantity::Empty, &field.ty), member)?;
+        self.require(&Slot::new(quantity, &field.ty), field, member)
     }
 
     fn credit(
@@ -214,10 +237,37 @@ impl Checker<'_> {
         Callee { inputs, result: self.resolve_slot(&signature.result.1, &bound, at), summary }
     }
 
-    pub(super) fn lend_arguments(&mut self, call: &Call, callee: &Callee) -> Checked<()> {
-        let mut arguments = call.arguments.iter().zip(&callee.inputs).enumerate();
-        arguments.try_for_each(|(position, (argument, input))| {
-            self.lend(argument, input, callee.summary.touches(position))
+    /// Types arguments, which are evaluated once for each of `count` elements.
+    fn each_round(
+        &mut self,
+        count: Quantity,
+        at: Position,
+        arguments: impl FnOnce(&mut Self) -> Checked<()>,
+    ) -> Checked<()> {
+        let (repeated, effects) = (self.uses.repeats, self.uses.effects);
+        self.uses.repeats |= count != Quantity::One;
+        arguments(self)?;
+        self.uses.repeats = repeated;
+        if count != Quantity::One && self.uses.effects != effects {
+            let words =
+                "the arguments move or declare a variable, so there must be exactly one element";
+            self.report(at, "argument", words);
+        }
+        Ok(())
+    }
+
+    pub(super) fn lend_arguments(
+        &mut self,
+        call: &Call,
+        callee: &Callee,
+        count: Quantity,
+        at: Position,
+    ) -> Checked<()> {
+        self.each_round(count, at, |this| {
+            let mut arguments = call.arguments.iter().zip(&callee.inputs).enumerate();
+            arguments.try_for_each(|(position, (argument, input))| {
+                this.lend(argument, input, callee.summary.touches(position))
+            })
         })
     }
 
@@ -235,7 +285,7 @@ impl Checker<'_> {
         let found = self.take(source, &fate, Some(input))?;
         self.require(&found.each.when_present(), input, source)?;
         let first_argument = self.uses.len();
-        self.lend_arguments(call, &callee)?;
+        self.lend_arguments(call, &callee, found.elements(), source.at)?;
         let results = if self.as_written.has(AsWritten::ResultQuantityIgnored) {
             let sent = found.many.unwrap_or(found.each.quantity);
             Slot::new(sent, &callee.result.ty).into()
@@ -245,7 +295,8 @@ impl Checker<'_> {
         Ok((results, first_argument))
     }
 
-    fn construct(&mut self, source: &Locator, call: &Call) -> Checked<Found> {
+    /// Returns the values made, and the first use that lasts while they are delivered.
+    fn construct(&mut self, source: &Locator, call: &Call) -> Checked<(Found, usize)> {
         let arguments = self.type_arguments(call, source.at);
         let (named, base) = self.named(call.name, arguments, source.at);
         let takes_fields = matches!(self.declaration(call.name).base, Base::Record(..));
@@ -257,21 +308,17 @@ impl Checker<'_> {
         let quantity =
             self.deliver(&element.clone().into(), &Slot::new(Quantity::Empty, &input.ty), source)?;
         self.require(&Slot::new(quantity, &input.ty), input, source)?;
-        for (argument, (_, field)) in call.arguments.iter().zip(base.fields()) {
-            let member = self.take(argument, &Fate::Move, None)?;
-            self.initialize(&member, field, argument)?;
-        }
-        if !call.arguments.is_empty() && found.elements() != Quantity::One {
-            let words =
-                format!("`new` moves its arguments, so `{source}` must be exactly one element");
-            self.report(source.at, "argument", words);
-        }
+        let pending = if found.elements() == Quantity::One { usize::MAX } else { self.uses.len() };
+        self.each_round(found.elements(), source.at, |this| {
+            let mut members = call.arguments.iter().zip(base.fields());
+            members.try_for_each(|(argument, (_, field))| this.initialize(argument, field))
+        })?;
         let is_full = named.holds_at_most_one() && base.kind.is_some();
         let each = match (is_full, named.kind == base.kind) {
             (true, _) => Quantity::One,
             (false, true) => quantity,
             (false, false) => Quantity::One.join(element.elements()),
         };
-        Ok(Found { each: Slot::new(each, &named), many: Some(found.elements()) })
+        Ok((Found { each: Slot::new(each, &named), many: Some(found.elements()) }, pending))
     }
 }

@@ -149,6 +149,15 @@ impl Ty {
         if let Shape::Table(keys, _) | Shape::Record(keys, _) = &self.shape { keys } else { &[] }
     }
 
+    /// A key that names no field, in a part that is spelt out.
+    pub fn stray_key(&self) -> Option<Symbol> {
+        let row = if let Shape::Table(_, element) = &self.shape { &element.ty } else { self };
+        let is_stray = |key: &Symbol| row.fields().iter().all(|(field, _)| field != key);
+        let own = self.keys().iter().copied().find(is_stray);
+        let within = || self.shape.parts().find_map(|part| part.ty.stray_key());
+        self.name.is_none().then(|| own.or_else(within))?
+    }
+
     pub fn mentions_parameter(&self) -> bool {
         matches!(self.shape, Shape::Parameter)
             || self.shape.parts().any(|part| part.ty.mentions_parameter())

@@ -1,11 +1,12 @@
-//! What using a place does to the environment, and which uses may share a statement.
+//! What using a place does to the environment.
 
-use super::places::{Found, Hop, Path, Picked, Place};
+use super::aliases::Access;
+use super::places::{Found, Hop, Picked, Place};
 use super::scope::Held;
 use super::types::{Shape, Slot};
 use super::{Checked, Checker};
 use crate::errata::AsWritten;
-use crate::syntax::{Form, Locator, Position, Quantity};
+use crate::syntax::{Form, Locator, Quantity};
 
 /// What becomes of the values that a locator finds.
 pub enum Fate {
@@ -20,76 +21,15 @@ pub enum Fate {
     Visit(Slot),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Access {
-    Read,
-    Hold,
-    Declare,
-    Move,
-    Write,
-}
-
-pub struct Use {
-    path: Path,
-    access: Access,
-    at: Position,
-}
-
-fn overlap(left: &[Hop], right: &[Hop]) -> bool {
-    !left.is_empty() && !right.is_empty() && left.iter().zip(right).all(|(a, b)| a == b)
-}
-
 impl Checker<'_> {
-    fn report_alias(&mut self, path: &[Hop], at: Position) {
-        if let (Hop::Variable(name), false) = (path[0], self.as_written.has(AsWritten::Aliasing)) {
-            let words = format!("this statement changes `{name}` while it also uses it elsewhere");
-            self.report(at, "alias", words);
-        }
-    }
-
-    /// Selections alias their storage, so a change must not overlap a use that is still pending.
-    pub(super) fn note(&mut self, place: &Place, access: Access, at: Position) {
-        let path = place.full_path();
-        if path.is_empty() {
-            return;
-        }
-        let clashes = |earlier: &Use| match earlier.access {
-            Access::Move | Access::Write => true,
-            Access::Hold => !matches!(access, Access::Read | Access::Hold),
-            Access::Read | Access::Declare => false,
-        };
-        if self.uses.iter().any(|earlier| clashes(earlier) && overlap(&earlier.path, &path)) {
-            self.report_alias(&path, at);
-        }
-        self.uses.push(Use { path, access, at });
-    }
-
-    pub(super) fn end_holds(&mut self, first: usize) {
-        let held = self.uses[first..].iter_mut().filter(|each| each.access == Access::Hold);
-        held.for_each(|each| each.access = Access::Read);
-    }
-
-    /// The destination must stay where it is. The uses from `source` on came after it was located,
-    /// and those from `pending` on last while it is being filled.
-    pub(super) fn guard_destination(&mut self, path: &[Hop], source: usize, pending: usize) {
-        let disturbs = |(index, each): &(usize, &Use)| match each.access {
-            Access::Read => false,
-            Access::Declare => *index >= source,
-            Access::Hold => *index >= pending,
-            Access::Move => *index >= pending || *index < source || each.path.len() < path.len(),
-            Access::Write => true,
-        };
-        let mut overlapping = self.uses.iter().enumerate().filter(|(_, u)| overlap(&u.path, path));
-        if let Some((_, clash)) = overlapping.find(disturbs) {
-            self.report_alias(path, clash.at);
-        }
-    }
-
     /// The environment's entry for a storage, unless the way there passes through a selection.
     pub(super) fn entry(&mut self, path: &[Hop]) -> Option<&mut Held> {
         let [Hop::Variable(name), hops @ ..] = path else { return None };
-        let position = self.scope.position(*name).filter(|_| !hops.contains(&Hop::Pick))?;
-        hops.iter().try_fold(&mut self.scope.variables[position].held, |held, hop| match *hop {
+        if hops.iter().any(|hop| matches!(hop, Hop::Pick(_))) {
+            return None;
+        }
+        let variable = self.scope.variables.named_mut(*name)?;
+        hops.iter().try_fold(&mut variable.held, |held, hop| match *hop {
             Hop::Field(field) if field < held.slot.ty.fields().len() => Some(held.field_mut(field)),
             _ => None,
         })
@@ -105,8 +45,8 @@ impl Checker<'_> {
                 format!("`{locator}` is part of an immutable value"),
             );
         }
-        if let Some(position) = self.scope.position(*name) {
-            let variable = &mut self.scope.variables[position];
+        self.uses.changes_keys |= place.is_key;
+        if let Some(variable) = self.scope.variables.named_mut(*name) {
             (variable.is_touched, variable.is_vacated) = (true, false);
         }
         if let Some(entry) = self.entry(&place.path) {
@@ -212,17 +152,23 @@ impl Checker<'_> {
 
     fn vacate(&mut self, place: &Place, locator: &Locator) {
         self.note(place, Access::Move, locator.at);
+        self.uses.effects += usize::from(!place.path.is_empty());
         let is_field = matches!(place.path.last(), Some(Hop::Field(_)));
         if is_field && self.as_written.has(AsWritten::FieldNotEmptied) {
             return;
         }
         let forgets = self.as_written.has(AsWritten::SelectForgetsRest);
-        let taken = place.pick.as_ref().filter(|_| !forgets).map_or(Quantity::Every, |p| p.taken);
+        let taken = place.pick.as_ref().filter(|_| !forgets).map_or(Quantity::Every, |pick| {
+            // A named table is still one value when its elements have gone.
+            let keeps_wrapper =
+                pick.picked == Picked::Elements && place.held.slot.ty.holds_at_most_one();
+            if keeps_wrapper { Quantity::Empty } else { pick.taken }
+        });
         self.update(place, place.held.holding(place.held.slot.quantity.split(taken)), locator);
         if let ([Hop::Variable(name)], None) = (&place.path[..], &place.pick)
-            && let Some(position) = self.scope.position(*name)
+            && let Some(variable) = self.scope.variables.named_mut(*name)
         {
-            self.scope.variables[position].is_vacated = true;
+            variable.is_vacated = true;
         }
     }
 
@@ -237,6 +183,7 @@ impl Checker<'_> {
             return;
         }
         let picks_elements = place.pick.as_ref().is_some_and(|p| p.picked == Picked::Elements);
+        self.uses.changes_keys |= picks_elements;
         let returns_fit = !picks_elements || left.when_present().quantity.fits(found.each.quantity);
         if !left.ty.fits(&found.each.ty) || !returns_fit {
             let words = format!("`{locator}` must keep `{}`, but may be left `{left}`", found.each);
@@ -246,6 +193,9 @@ impl Checker<'_> {
         let quantity = match place.pick {
             None if is_certain => left.quantity,
             None => left.quantity.join(place.held.slot.quantity).join(Quantity::Empty),
+            Some(_) if picks_elements && place.held.slot.ty.holds_at_most_one() => {
+                place.held.slot.quantity
+            }
             Some(_) => Quantity::Any,
         };
         self.update(place, place.held.holding(quantity), locator);

@@ -8,9 +8,9 @@ use crate::faults::Bug;
 use crate::observe::{Failure, Kind, Limit, Selection, Status, rule};
 
 impl Vm<'_> {
-    /// Calls on the next element of the operand at `source`, with the arguments above it.
+    /// Calls on the next element of the operand at `source`, with the arguments on top of the stack.
     pub fn call(&mut self, instance: u32, source: usize, arguments: u32) -> Done {
-        let arguments = source + 1..source + 1 + arguments as usize;
+        let arguments = self.stack.len() - arguments as usize..;
         let sizes = self.stack[arguments.clone()].iter().map(|each| each.selections.len() as u64);
         let passed = self.frames[self.frames.len() - 1].passed + sizes.sum::<u64>() + 1;
         let exceeded = [
@@ -29,7 +29,7 @@ impl Vm<'_> {
 
         let element = Operand::of(self.stack[source].rest()[0]);
         let mut slot = 0;
-        for mut operand in self.stack[arguments].iter().cloned().chain([element]) {
+        for mut operand in self.stack.drain(arguments).chain([element]) {
             for selection in &mut operand.selections {
                 if let Selection::Amount { cell, .. } = *selection {
                     let borrowed = self.heap.gather(self.heap.ty(cell), &[*selection])?;
@@ -59,7 +59,10 @@ impl Vm<'_> {
             if !self.bugs.has(Bug::LoanKept) {
                 self.heap.deposit(lender, change)?;
             }
-            let callers = self.slots[self.frames[self.frames.len() - 1].first_slot..].iter();
+            // Only a parameter can name an element.
+            let caller = self.frames[self.frames.len() - 1];
+            let parameters = self.code.instances[caller.instance as usize].inputs.len();
+            let callers = self.slots[caller.first_slot..][..parameters].iter();
             for alias in callers.flatten().flat_map(Operand::rest) {
                 if is_refill && alias.cell() == lender {
                     self.heap.rejoin(*alias);
@@ -84,6 +87,7 @@ impl Vm<'_> {
         } else {
             self.heap.gather(new.base, element)?
         };
+        self.stack.truncate(source + 1);
         // No one has seen this cell, so these changes need no undoing.
         let cell = &mut self.heap.cells[made as usize];
         cell.ty = new.named;
@@ -100,7 +104,7 @@ impl Vm<'_> {
         let name = self.heap.types[self.heap.ty(made)].name;
         let mut entry = name.map_or_else(String::new, |name| format!("{name} "));
         let value_start = if self.bugs.has(Bug::UniqueAcrossTypes) { entry.len() } else { 0 };
-        self.heap.write_json(made, &mut entry);
+        self.heap.write_json::<true>(made, &mut entry);
         let is_new = self.minted_set.insert(entry[value_start..].to_owned());
         self.minted.extend(is_new.then_some(entry));
         is_new

@@ -8,7 +8,10 @@ use crate::syntax::{
 use rustc_hash::FxHashMap;
 use twinstep_core::{Switches, Symbol};
 
-/// One step. `arguments` counts the operands of a call that lie above its source.
+/// One step. `arguments` counts the operands of a call.
+///
+/// A loop is its start, its arguments, its call, the use of the result, and its end. The start goes
+/// to the `end` if there is no element, and the use goes back to `again` if there is another.
 #[derive(Clone, Copy)]
 pub enum Op {
     Nat(u64),
@@ -18,6 +21,7 @@ pub enum Op {
     Field(Symbol),
     Join(u32),
     Gather(u32, TypeId),
+    Member(TypeId),
     Record(TypeId),
     Copy,
     Demote,
@@ -27,17 +31,16 @@ pub enum Op {
     },
     Select,
     FilterStart {
-        arguments: u32,
+        end: u32,
     },
-    /// Calls the predicate, or leaves the loop by skipping the `Verdict` that follows.
     Test {
         arguments: u32,
         callee: u32,
-        quantity: Quantity,
     },
     Verdict {
-        arguments: u32,
+        again: u32,
     },
+    FilterEnd(Quantity),
     Flow {
         statement: u32,
         consumes: bool,
@@ -45,16 +48,18 @@ pub enum Op {
     Split {
         arguments: u32,
         target: Target,
+        end: u32,
     },
-    /// Transforms an element, or leaves the loop by skipping the `Deliver` that follows.
     Round {
         arguments: u32,
         target: Target,
-        statement: u32,
     },
     Deliver {
-        arguments: u32,
+        again: u32,
         consumes: bool,
+    },
+    FlowEnd {
+        statement: u32,
     },
     Try {
         handler: u32,
@@ -214,17 +219,22 @@ impl Compiler<'_, '_> {
             self.emit(Op::Flow { statement, consumes }, line);
             return;
         };
+        let start = self.emit(Op::Halt, line);
         let (arguments, target) = self.call(call);
-        self.emit(Op::Split { arguments, target }, line);
-        self.emit(Op::Round { arguments, target, statement }, line);
-        self.emit(Op::Deliver { arguments, consumes }, line);
+        self.emit(Op::Round { arguments, target }, line);
+        self.emit(Op::Deliver { again: start as u32 + 1, consumes }, line);
+        let end = self.emit(Op::FlowEnd { statement }, line) as u32;
+        self.code.ops[start].0 = Op::Split { arguments, target, end };
+    }
+
+    /// A member of a record, which moves as soon as it is evaluated.
+    fn member(&mut self, member: &Locator, ty: TypeId) {
+        self.locator(member, false);
+        self.emit(Op::Member(ty), member.at.line);
     }
 
     /// Compiles the arguments, and returns their number with what is called.
     fn call(&mut self, call: &Call) -> (u32, Target) {
-        for argument in &call.arguments {
-            self.locator(argument, !call.is_new && argument.is_fresh());
-        }
         let program = self.code.program;
         let type_arguments = call.type_arguments.iter().map(|base| self.ty(base)).collect();
         let target = match program.type_named(call.name).filter(|_| call.is_new) {
@@ -236,16 +246,32 @@ impl Compiler<'_, '_> {
             }
             None => Target::Instance(self.code.instance(call.name, type_arguments, self.types)),
         };
+        for (position, argument) in call.arguments.iter().enumerate() {
+            match target {
+                Target::New(new) => {
+                    self.member(argument, self.types[new.base].fields()[position].1)
+                }
+                Target::Instance(_) => self.locator(argument, argument.is_fresh()),
+            }
+        }
         (call.arguments.len() as u32, target)
     }
 
     /// With `gathers`, a list literal becomes one stored value.
     fn locator(&mut self, locator: &Locator, gathers: bool) {
         let line = locator.at.line;
-        if let Form::Filter(base, ..) = &locator.form {
-            self.locator(base, false);
-        } else {
-            locator.children().for_each(|child| self.locator(child, locator.is_list()));
+        match &locator.form {
+            Form::Filter(base, ..) => self.locator(base, false),
+            Form::Record(_, fields, members) => {
+                for (member, (_, ty)) in
+                    members.iter().zip(fields).take(members.len().saturating_sub(1))
+                {
+                    let ty = self.ty(&ty.base);
+                    self.member(member, ty);
+                }
+                members.last().into_iter().for_each(|last| self.locator(last, false));
+            }
+            _ => locator.children().for_each(|child| self.locator(child, locator.is_list())),
         }
         let op = match &locator.form {
             Form::Nat(number) => Op::Nat(*number),
@@ -267,12 +293,14 @@ impl Compiler<'_, '_> {
             Form::Select(..) => Op::Select,
             Form::Consume => Op::Sink { is_destination: false },
             Form::Filter(_, quantity, call) => {
+                let start = self.emit(Op::Halt, line);
                 let (arguments, Target::Instance(callee)) = self.call(call) else {
                     unreachable!("the parser keeps `new` out of filters")
                 };
-                self.emit(Op::FilterStart { arguments }, line);
-                self.emit(Op::Test { arguments, callee, quantity: *quantity }, line);
-                Op::Verdict { arguments }
+                self.emit(Op::Test { arguments, callee }, line);
+                let end = self.emit(Op::Verdict { again: start as u32 + 1 }, line) as u32 + 1;
+                self.code.ops[start].0 = Op::FilterStart { end };
+                Op::FilterEnd(*quantity)
             }
         };
         self.emit(op, line);

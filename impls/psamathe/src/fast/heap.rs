@@ -61,11 +61,11 @@ pub struct Heap {
     pub types: Types,
     pub bugs: Switches<Bug>,
     pub cells: Vec<Cell>,
-    free: Vec<u32>,
+    pub free: Vec<u32>,
     pub log: Vec<Undo>,
     /// Whether a `try` is open.
     pub is_logging: bool,
-    collect_at: usize,
+    pub collect_at: usize,
 }
 
 impl Heap {

@@ -60,27 +60,41 @@ impl Vm<'_> {
                 let list = self.join(count).and_then(|all| self.heap.gather(ty, &all));
                 (rule::LIST_STORE, list.and_then(|list| self.push(Operand::whole(list))))
             }
+            Op::Member(ty) => {
+                let member = self.pop();
+                let field = self.heap.gather(ty, member.rest());
+                (rule::MEMBER, field.and_then(|field| self.push(Operand::whole(field))))
+            }
             Op::Record(ty) => (rule::RECORD, self.record(ty)),
             Op::Copy => (rule::COPY, self.copy()),
             Op::Demote => (rule::DEMOTE, self.copy()),
             Op::Sink { is_destination: false } => (rule::CONSUME, Err(Failure::Stuck)),
             Op::Sink { .. } => (rule::CONSUME, self.push(Operand::new(true, Selections::new()))),
             Op::Select => self.select(),
-            Op::FilterStart { arguments } => (rule::FILTER_START, self.start_filter(arguments)),
-            Op::Test { arguments, callee, quantity } => self.test(arguments, callee, quantity),
-            Op::Verdict { arguments } => self.verdict(arguments),
+            Op::FilterStart { end } => (rule::FILTER_START, self.start_filter(end)),
+            Op::Test { arguments, callee } => {
+                (rule::CALL, self.call(callee, self.below(arguments + 2), arguments))
+            }
+            Op::Verdict { again } => self.verdict(again),
+            Op::FilterEnd(quantity) => self.end_filter(quantity),
             Op::Flow { statement, consumes } => {
                 let (source, destination) = (self.pop(), self.pop());
                 let done = self.heap.send(&source, (!consumes).then_some(&destination));
                 self.finished = done.ok().map(|()| statement);
                 (if consumes { rule::FLOW_CONSUME } else { rule::FLOW }, done)
             }
-            Op::Split { arguments, target } => (rule::TRANSFORMER, self.split(arguments, target)),
-            Op::Round { arguments, target, statement } => self.round(arguments, target, statement),
-            Op::Deliver { arguments, consumes } => {
-                let (result, source) = (self.pop(), self.below(arguments));
-                self.stack[source].cursor += 1;
-                self.next -= 2;
+            Op::Split { arguments, target, end } => {
+                (rule::TRANSFORMER, self.split(arguments, target, end))
+            }
+            Op::Round { arguments, target } => self.round(arguments, target),
+            Op::FlowEnd { statement } => {
+                self.stack.truncate(self.stack.len() - 2);
+                self.finished = Some(statement);
+                (rule::TRANSFORMER_DONE, Ok(()))
+            }
+            Op::Deliver { again, consumes } => {
+                let (result, source) = (self.pop(), self.below(0));
+                self.advance(source, again);
                 let done = self.heap.send(&result, (!consumes).then_some(&self.stack[source - 1]));
                 (if consumes { rule::RESULT_CONSUME } else { rule::RESULT }, done)
             }
@@ -92,6 +106,15 @@ impl Vm<'_> {
             Op::Revert => (rule::REVERT, Err(Failure::Revert)),
             Op::Return => (rule::RETURN, self.finish_call()),
             Op::Halt => unreachable!("a halted machine offers no move"),
+        }
+    }
+
+    /// Finishes with the next element of the operand at `source`.
+    #[inline]
+    fn advance(&mut self, source: usize, again: u32) {
+        self.stack[source].cursor += 1;
+        if !self.stack[source].rest().is_empty() {
+            self.next = again;
         }
     }
 
@@ -108,7 +131,13 @@ impl Vm<'_> {
     fn field(&mut self, name: Symbol) -> Done {
         let top = self.below(0);
         let operand = &mut self.stack[top];
-        operand.many = operand.selections.len() != 1;
+        let table = self.heap.table_of(operand);
+        if let Some(list) = table {
+            operand.selections = self.heap.members(list);
+        } else if operand.many {
+            operand.selections.retain(|selection| self.heap.is_element(*selection));
+        }
+        operand.many = table.is_some() || operand.selections.len() != 1;
         for selection in &mut operand.selections {
             let field = self.heap.field(selection.cell(), name).ok_or(Failure::Stuck)?;
             *selection = Selection::Whole(field);
@@ -187,20 +216,19 @@ impl Vm<'_> {
         Some(candidates)
     }
 
-    fn start_filter(&mut self, arguments: u32) -> Done {
-        let at = self.below(arguments);
+    fn start_filter(&mut self, end: u32) -> Done {
+        let at = self.below(0);
         let source = std::mem::replace(&mut self.stack[at], Operand::new(true, Selections::new()));
         let is_collection = source.many || self.heap.table_of(&source).is_some();
         self.stack[at].selections = self.heap.split(source);
+        if self.stack[at].selections.is_empty() {
+            self.next = end;
+        }
         self.push(Operand::new(is_collection, Selections::new()))?;
         self.push(Operand::new(true, Selections::new()))
     }
 
-    fn test(&mut self, arguments: u32, callee: u32, quantity: Quantity) -> Executed {
-        let source = self.below(arguments + 2);
-        if !self.stack[source].rest().is_empty() {
-            return (rule::CALL, self.call(callee, source, arguments));
-        }
+    fn end_filter(&mut self, quantity: Quantity) -> Executed {
         let (misses, hits) = (self.pop().selections.len(), self.pop());
         let count = hits.selections.len();
         let fits = match quantity {
@@ -215,26 +243,24 @@ impl Vm<'_> {
         if !fits {
             return (rule::FILTER_FAIL, Err(Failure::Revert));
         }
-        self.stack.truncate(source);
-        self.next += 1;
+        self.pop();
         (rule::FILTER, self.push(Operand::new(hits.many || count != 1, hits.selections)))
     }
 
-    fn verdict(&mut self, arguments: u32) -> Executed {
+    fn verdict(&mut self, again: u32) -> Executed {
         let answer = self.pop().only().map(|result| self.heap.data(result.cell()));
         let Some(&Data::Bool(is_hit)) = answer else {
             return (rule::FILTER_SKIP, Err(Failure::Stuck));
         };
-        let (source, pile) = (self.below(arguments + 2), self.below(is_hit.into()));
+        let (source, pile) = (self.below(2), self.below(is_hit.into()));
         let element = self.stack[source].rest()[0];
-        self.stack[source].cursor += 1;
         self.stack[pile].selections.push(element);
-        self.next -= 2;
+        self.advance(source, again);
         (if is_hit { rule::FILTER_KEEP } else { rule::FILTER_SKIP }, Ok(()))
     }
 
-    fn split(&mut self, arguments: u32, target: Target) -> Done {
-        let (at, last, types) = (self.below(arguments), arguments as usize, &self.heap.types);
+    fn split(&mut self, arguments: u32, target: Target, end: u32) -> Done {
+        let (at, last, types) = (self.below(0), arguments as usize, &self.heap.types);
         let input = match target {
             Target::Instance(callee) => self.code.instances[callee as usize].inputs[last],
             Target::New(new) if new.takes_fields => types[new.base].fields()[last].1,
@@ -248,17 +274,15 @@ impl Vm<'_> {
             _ => source.selections.retain(|selection| self.heap.is_element(*selection)),
         }
         source.many = true;
+        if source.selections.is_empty() {
+            self.next = end;
+        }
         Ok(())
     }
 
-    fn round(&mut self, arguments: u32, target: Target, statement: u32) -> Executed {
+    fn round(&mut self, arguments: u32, target: Target) -> Executed {
         let source = self.below(arguments);
         match target {
-            _ if self.stack[source].rest().is_empty() => {
-                self.stack.truncate(source - 1);
-                (self.next, self.finished) = (self.next + 1, Some(statement));
-                (rule::TRANSFORMER_DONE, Ok(()))
-            }
             Target::Instance(callee) => (rule::CALL, self.call(callee, source, arguments)),
             Target::New(constructor) => match self.construct(constructor, source) {
                 Ok(made) if constructor.is_unique && !self.mint(made) => {

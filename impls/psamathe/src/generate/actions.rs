@@ -174,6 +174,9 @@ impl Builder<'_> {
         let Spot { locator, slot } = self.full_spot()?;
         let (name, aside) = self.declare(&slot.ty);
         self.flow(locator.clone(), None, aside)?;
+        if self.allowed.unguided {
+            self.attempt(Self::act);
+        }
         self.flow(variable(name), None, locator)
     }
 

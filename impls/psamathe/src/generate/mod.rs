@@ -78,7 +78,8 @@ pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
     let mutates = unguided && rng.u8(..4) == 0;
     let unguided = unguided && !mutates;
     let allowed = Allowed { transformers, generics, filters, tries, maps, near_misses, unguided };
-    let (types, theme) = world::choose(&mut rng, allowed.maps);
+    let (types, theme) = world::choose(&mut rng, allowed.maps, unguided);
+    let types = types.into();
     let mut checker = Checker::new(&types, Switches::NONE);
     let mut builder = Builder {
         theme: theme.iter().map(|base| checker.ty(base, Default::default())).collect(),
@@ -96,7 +97,7 @@ pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
     let count = builder.rng.usize(4..=MAX_ACTIONS);
     builder.fill_block(genes.take(count), |builder| builder.dispose_from(0));
     let Builder { transformers, block: main, mut rng, .. } = builder;
-    let mut program = Program { types, transformers, main };
+    let mut program = Program { types, transformers: transformers.into(), main };
     if mutates {
         mutate::mutate(&mut program, &mut rng);
     }

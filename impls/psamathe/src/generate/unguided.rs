@@ -20,7 +20,7 @@ impl Builder<'_> {
             0 => self.any_new().map(|(call, ty)| (Some(call), ty))?,
             1 => {
                 let result = self.any_slot(&source.slot);
-                (Some(self.any_call(&source.slot, &result)?), result.ty)
+                (Some(self.any_call(&source, &result)?), result.ty)
             }
             _ => (None, source.slot.ty),
         };
@@ -43,6 +43,18 @@ impl Builder<'_> {
         })
     }
 
+    /// The same locator or a part of it, since uses that meet are where checkers go wrong.
+    fn near(&mut self, spot: &Spot) -> Option<Spot> {
+        let mut locator = spot.locator.clone();
+        if self.percent(20) {
+            locator = select(locator, nat(self.rng.u64(..2)));
+        }
+        if let Some((name, _)) = self.rng.choice(elements(&spot.slot).ty.fields()) {
+            locator = field(locator, *name);
+        }
+        Some(Spot { slot: self.checker.type_of(&locator)?, locator })
+    }
+
     fn any_quantity(&mut self) -> Quantity {
         Quantity::WORDS[self.rng.usize(..Quantity::WORDS.len())].1
     }
@@ -59,7 +71,7 @@ impl Builder<'_> {
     }
 
     fn any_atom(&mut self) -> Option<Locator> {
-        let chosen = self.rng.choice(&self.checker.scope.variables).map(|each| each.name);
+        let chosen = self.rng.choice(self.checker.scope.variables.iter()).map(|each| each.name);
         Some(match (self.rng.u8(..16), chosen) {
             (0, _) => Form::Bool(self.rng.bool()).into(),
             (1..=2, _) | (_, None) => nat(self.rng.u64(..3)),
@@ -106,7 +118,7 @@ impl Builder<'_> {
             }
             _ if self.allowed.filters => {
                 let predicate =
-                    self.any_call(&first.slot, &Slot::new(Quantity::One, &self.checker.bool))?;
+                    self.any_call(&first, &Slot::new(Quantity::One, &self.checker.bool))?;
                 let quantity = if self.rng.bool() { Quantity::One } else { self.any_quantity() };
                 Form::Filter(first.locator.into(), quantity, predicate.into()).into()
             }
@@ -128,15 +140,16 @@ impl Builder<'_> {
     }
 
     /// A call of a new transformer, whose parameters have about the types of its arguments.
-    fn any_call(&mut self, source: &Slot, result: &Slot) -> Option<Call> {
+    fn any_call(&mut self, source: &Spot, result: &Slot) -> Option<Call> {
         (self.depth < 2 && self.allowed.transformers).then_some(())?;
         let mut arguments = Vec::new();
         for _ in 0..[0, 1, 1, 2][self.rng.usize(..4)] {
             let depth = self.rng.u32(..2);
-            let Spot { locator, slot } = self.any_spot(depth)?;
+            let Spot { locator, slot } =
+                if self.percent(40) { self.near(source)? } else { self.any_spot(depth)? };
             arguments.push(Spot { locator, slot: self.any_slot(&slot) });
         }
-        let element = if self.percent(85) { elements(source) } else { source.clone() };
+        let element = if self.percent(85) { elements(&source.slot) } else { source.slot.clone() };
         let element = self.any_slot(&element.when_present());
         let mut signature = self.signature(&arguments, &element, result);
         let special = (self.allowed.generics && self.percent(15)).then_some(&element.ty);

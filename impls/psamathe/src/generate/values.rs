@@ -74,7 +74,7 @@ impl Builder<'_> {
 
     /// A variable, or a field some way inside one.
     pub(super) fn spot(&mut self) -> Option<Spot> {
-        let chosen = self.rng.choice(&self.checker.scope.variables)?;
+        let chosen = self.rng.choice(self.checker.scope.variables.iter())?;
         let (mut locator, mut held) = (variable(chosen.name), chosen.held.clone());
         loop {
             let ty = held.slot.ty.clone();
@@ -109,7 +109,7 @@ impl Builder<'_> {
     /// A selector for values like this one.
     fn key(&mut self, like: &Slot) -> Option<Locator> {
         if self.percent(15)
-            && let Some(found) = self.rng.choice(&self.checker.scope.variables)
+            && let Some(found) = self.rng.choice(self.checker.scope.variables.iter())
             && found.held.slot.ty.resembles(&like.ty)
         {
             return Some(variable(found.name));

@@ -35,7 +35,11 @@ struct World<'a> {
 }
 
 /// Declarations, and a few types that are built from one another.
-pub fn choose(rng: &mut Rng, with_maps: bool) -> (Vec<TypeDeclaration>, Vec<Base>) {
+pub fn choose(
+    rng: &mut Rng,
+    with_maps: bool,
+    nests_records: bool,
+) -> (Vec<TypeDeclaration>, Vec<Base>) {
     let mut world = World { rng, declarations: Vec::new(), theme: Vec::new() };
     let held = (FIELDS[0], Base::Parameter(PARAMETER).of(Quantity::Any));
     world.declare(BIN, Modifiers::CONSUMABLE, Base::Record(Vec::new(), vec![held]));
@@ -48,6 +52,11 @@ pub fn choose(rng: &mut Rng, with_maps: bool) -> (Vec<TypeDeclaration>, Vec<Base
     for _ in 0..world.rng.usize(1..=2) {
         let compound = world.compound(with_maps);
         world.theme.push(compound);
+    }
+    if nests_records && world.rng.bool() {
+        let inner = [world.record().of(Quantity::One), world.part()];
+        let outer = Base::Record(Vec::new(), FIELDS.into_iter().zip(inner).collect());
+        world.theme.push(outer.of(Quantity::One));
     }
     (world.declarations, world.theme.into_iter().map(|ty| ty.base).collect())
 }

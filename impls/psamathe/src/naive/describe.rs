@@ -1,7 +1,9 @@
 //! The state as a snapshot, and the final variables as JSON.
+//!
+//! Structs are taken apart without `..`, so a new field must be written here or excused.
 
 use super::storage::{Cell, Contents, Location};
-use super::{Located, State, Task};
+use super::{Frame, Located, State, Task};
 use crate::observe::{Picks, Status, cell_id, frame_id, name};
 use rustc_hash::FxHashSet;
 use twinstep_core::{Snapshot, Symbol};
@@ -35,40 +37,64 @@ impl State<'_> {
     }
 
     pub fn describe(&self, snapshot: &mut Snapshot) {
-        let operands = if self.status == Status::Running { &self.operands[..] } else { &[] };
+        let Self {
+            // These never change.
+            program: _,
+            as_written: _,
+            limits: _,
+            frames,
+            storage: _, // `walk` finds all of it that can be reached.
+            minted,
+            operands,
+            // Only its handlers are counted. There is one move, so no search merges two states,
+            // and what it holds shows in the steps to come.
+            control,
+            status,
+            finished,
+            collect_at: _, // Collection cannot be observed.
+        } = self;
+        // A revert never looks at the operands again.
+        let operands = if *status == Status::Running { &operands[..] } else { &[] };
         let mut picks = Picks::default();
         let mut root = snapshot.root();
-        if let Some(statement) = self.finished {
+        if let Some(statement) = *finished {
             root.attr(name::FINISHED, statement);
         }
-        for depth in 0..self.frames.len() {
+        for depth in 0..frames.len() {
             root.attr(name::FRAME, frame_id(depth));
         }
-        let handlers = self.control.iter().filter(|task| matches!(task, Task::Handler(..)));
+        let handlers = control.iter().filter(|task| matches!(task, Task::Handler(..)));
         root.attr(name::HANDLERS, handlers.count());
-        for entry in &self.minted {
+        for entry in minted {
             root.attr(name::MINTED, entry.as_str());
         }
-        for operand in operands {
-            root.attr(name::OPERAND, picks.edge(operand.many, &operand.selections));
+        for Located { many, selections } in operands {
+            root.attr(name::OPERAND, picks.edge(*many, selections));
         }
-        root.attr(name::STATUS, self.status.symbol());
+        root.attr(name::STATUS, status.symbol());
 
-        for (depth, frame) in self.frames.iter().enumerate() {
+        for (depth, frame) in frames.iter().enumerate() {
+            let Frame {
+                transformer,
+                type_arguments: _, // They show in the cells that the call makes.
+                variables,
+                loans,
+                passed: _, // Serves only the limit.
+            } = frame;
             let mut node = snapshot.node(frame_id(depth), name::FRAME);
-            for (lender, borrowed) in &frame.loans {
+            for (lender, borrowed) in loans {
                 node.attr(name::LOAN, cell_id(*lender)).attr(name::LOAN, cell_id(*borrowed));
             }
-            node.attr(name::NAME, frame.transformer.map_or(name::MAIN, |t| t.signature.name));
-            for (variable, located) in &frame.variables {
-                node.slot(*variable, picks.edge(located.many, &located.selections));
+            node.attr(name::NAME, transformer.map_or(name::MAIN, |t| t.signature.name));
+            for (variable, Located { many, selections }) in variables {
+                node.slot(*variable, picks.edge(*many, selections));
             }
         }
         picks.write(snapshot);
         self.walk(operands, |location, cell| describe_cell(snapshot, location, cell));
     }
 
-    pub fn json(&self, location: Location) -> String {
+    fn json(&self, location: Location) -> String {
         let Cell { ty, contents } = &self.storage[location];
         match contents {
             Contents::Nat(number) => number.to_string(),

@@ -1,7 +1,7 @@
 //! The steps of locators.
 
 use super::storage::{Contents, Plain, Storage};
-use super::types::{Shape, anonymous};
+use super::types::{self, Shape, anonymous};
 use super::{Applied, Located, Role, State, Task};
 use crate::errata::AsWritten;
 use crate::observe::{Failure, Kind, Limit, Selection, rule};
@@ -29,21 +29,48 @@ fn filter_parts(filter: &Locator) -> (Quantity, &Call) {
 impl<'a> State<'a> {
     pub fn push_arguments(&mut self, call: &'a Call) {
         for argument in call.arguments.iter().rev() {
-            let role = if !call.is_new && argument.is_fresh() { Role::Stored } else { Role::Plain };
+            let role = if argument.is_fresh() { Role::Stored } else { Role::Plain };
             self.control.push(Task::Evaluate(argument, role));
+        }
+    }
+
+    /// Each member moves before the next is evaluated.
+    pub fn push_members(&mut self, members: &'a [Locator], fields: Vec<types::Type>) {
+        for (member, ty) in members.iter().zip(fields).rev() {
+            self.control.extend([Task::Member(member, ty), Task::Evaluate(member, Role::Plain)]);
         }
     }
 
     /// Loc-Field-Congr, Loc-List-Congr, Loc-Val-Src-Congr, Loc-Val-Sel-Congr and their like.
     pub fn locator_congruence(&mut self, locator: &'a Locator, role: Role) {
         self.control.push(Task::Reduce(locator, role));
-        if let Form::Filter(base, _, call) = &locator.form {
-            self.push_arguments(call);
-            self.control.push(Task::Evaluate(base, Role::Plain));
-        } else {
-            let role = if locator.is_list() { Role::Stored } else { Role::Plain };
-            self.control.extend(locator.children().rev().map(|child| Task::Evaluate(child, role)));
+        match &locator.form {
+            Form::Filter(base, ..) => self.control.push(Task::Evaluate(base, Role::Plain)),
+            Form::Record(_, fields, members) => {
+                // Loc-Record itself moves the last member.
+                let Some((last, others)) = members.split_last() else { return };
+                self.control.push(Task::Evaluate(last, Role::Plain));
+                let fields = fields.iter().map(|(_, ty)| self.unfold(&ty.base)).collect();
+                self.push_members(others, fields);
+            }
+            form => {
+                if let Form::Select(_, selector) = form
+                    && self.as_written.has(AsWritten::SelectorNeverAdvances)
+                {
+                    self.control.push(Task::Restart(selector));
+                }
+                let role = if locator.is_list() { Role::Stored } else { Role::Plain };
+                self.control
+                    .extend(locator.children().rev().map(|child| Task::Evaluate(child, role)));
+            }
         }
+    }
+
+    pub fn loc_record_member(&mut self, ty: &types::Type) -> Result<(), Failure> {
+        let (member, field) = (self.pop(), self.storage.allocate(ty));
+        self.storage.put_all(&member, field)?;
+        self.operands.push(Located::cell(field));
+        Ok(())
     }
 
     pub fn reduce(&mut self, locator: &'a Locator, role: Role) -> Applied {
@@ -66,7 +93,7 @@ impl<'a> State<'a> {
             }
             Form::Demote(_) => (rule::DEMOTE, self.loc_copy()),
             Form::Select(..) => self.loc_val(),
-            Form::Filter(_, _, call) => (rule::FILTER_START, self.filter_start(locator, call)),
+            Form::Filter(..) => (rule::FILTER_START, self.filter_start(locator)),
             Form::Consume if role == Role::Destination => {
                 (rule::CONSUME, Ok(Located::many(Vec::new())))
             }
@@ -87,10 +114,16 @@ impl<'a> State<'a> {
     }
 
     fn loc_field(&mut self, name: Symbol) -> Reduced {
-        let records = self.pop().selections;
+        let base = self.pop();
+        let is_table = self.storage.table(&base).is_some();
+        let records =
+            if is_table || base.many { self.storage.elements(&base) } else { base.selections };
         let fields = records.iter().map(|record| self.storage.field(record.cell(), name));
         let selections: Option<Vec<_>> = fields.map(|field| field.map(Selection::Whole)).collect();
-        Ok(Located { many: records.len() != 1, selections: selections.ok_or(Failure::Stuck)? })
+        Ok(Located {
+            many: is_table || records.len() != 1,
+            selections: selections.ok_or(Failure::Stuck)?,
+        })
     }
 
     fn loc_list(&mut self, length: usize) -> Reduced {
@@ -174,26 +207,33 @@ impl<'a> State<'a> {
         candidates.any(|candidate| self.storage.plain(candidate) == *key)
     }
 
-    /// Leaves the elements to test, the arguments, the elements kept and the elements skipped.
-    fn filter_start(&mut self, filter: &'a Locator, call: &Call) -> Reduced {
-        let source = self.operand(call.arguments.len()).clone();
-        *self.operand(call.arguments.len()) = Located::many(self.storage.elements(&source));
+    /// Leaves the elements to test, the elements kept and the elements skipped.
+    fn filter_start(&mut self, filter: &'a Locator) -> Reduced {
+        let source = self.pop();
+        self.operands.push(Located::many(self.storage.elements(&source)));
         self.operands.push(Located { many: self.is_collection(&source), selections: Vec::new() });
         self.control.push(Task::Test(filter));
         Ok(Located::many(Vec::new()))
     }
 
-    pub fn filter_next(&mut self, filter: &'a Locator) -> Applied {
-        let (quantity, call) = filter_parts(filter);
-        let count = call.arguments.len();
-        if let Some(&element) = self.operand(count + 2).selections.first() {
-            let forgets = self.as_written.has(AsWritten::FilterForgetsEffects);
-            self.control.push(Task::Verdict(filter, forgets.then(|| self.storage.clone())));
-            let arguments = self.operands[self.operands.len() - 2 - count..][..count].to_vec();
-            return (rule::CALL, self.call(call, arguments, element));
-        }
+    pub fn filter_congruence(&mut self, filter: &'a Locator) {
+        self.control.push(Task::Ask(filter));
+        self.push_arguments(filter_parts(filter).1);
+    }
+
+    pub fn ask(&mut self, filter: &'a Locator) -> Applied {
+        let call = filter_parts(filter).1;
+        let arguments = self.pop_many(call.arguments.len());
+        let element = self.operand(2).selections[0];
+        let forgets = self.as_written.has(AsWritten::FilterForgetsEffects);
+        self.control.push(Task::Verdict(filter, forgets.then(|| self.storage.clone())));
+        (rule::CALL, self.call(call, arguments, element))
+    }
+
+    pub fn filter_done(&mut self, filter: &'a Locator) -> Applied {
+        let quantity = filter_parts(filter).0;
         let (skipped, mut kept) = (self.pop(), self.pop());
-        self.pop_many(count + 1);
+        self.pop();
         let sent = kept.selections.len();
         if !compat(sent, sent + skipped.selections.len(), quantity) {
             return (rule::FILTER_FAIL, Err(Failure::Revert));
@@ -211,7 +251,7 @@ impl<'a> State<'a> {
         if let Some(before) = before {
             self.storage = before;
         }
-        let element = self.operand(filter_parts(filter).1.arguments.len() + 2).selections.remove(0);
+        let element = self.operand(2).selections.remove(0);
         self.operand(usize::from(keeps)).selections.push(element);
         self.control.push(Task::Test(filter));
         (if keeps { rule::FILTER_KEEP } else { rule::FILTER_SKIP }, Ok(()))

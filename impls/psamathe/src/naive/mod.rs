@@ -110,13 +110,19 @@ enum Task<'a> {
     /// Evaluate the locators within, then `Reduce`.
     Evaluate(&'a Locator, Role),
     Reduce(&'a Locator, Role),
-    /// Test the next element of a filter, or finish it.
+    /// Move the member of a record that has just been evaluated into a cell of its field's type.
+    Member(&'a Locator, types::Type),
+    /// Evaluate a selector again, and forget its value.
+    Restart(&'a Locator),
+    /// Evaluate the arguments for the next element of a filter, or finish it.
     Test(&'a Locator),
+    Ask(&'a Locator),
     Verdict(&'a Locator, Option<Storage>),
     /// The flow whose locators have been evaluated.
     Flow(&'a Statement, &'a Flow),
-    /// Transform the next element, or finish the flow.
+    /// Evaluate the arguments for the next element, or finish the flow.
     Round(&'a Statement, &'a Flow),
+    Transform(&'a Statement, &'a Flow),
     Deliver(&'a Statement, &'a Flow),
     /// Put the top operand in place of the one this far below it.
     Replace(usize),
@@ -182,10 +188,35 @@ impl<'a> State<'a> {
                     continue;
                 }
                 Task::Reduce(locator, role) => (self.reduce(locator, role), locator.at.line),
-                Task::Test(filter) => (self.filter_next(filter), filter.at.line),
+                Task::Member(member, ty) => {
+                    ((rule::MEMBER, self.loc_record_member(&ty)), member.at.line)
+                }
+                Task::Restart(selector) => {
+                    self.pop();
+                    self.control
+                        .extend([Task::Restart(selector), Task::Evaluate(selector, Role::Plain)]);
+                    continue;
+                }
+                Task::Test(filter) if self.operand(2).selections.is_empty() => {
+                    (self.filter_done(filter), filter.at.line)
+                }
+                Task::Test(filter) => {
+                    self.filter_congruence(filter);
+                    continue;
+                }
+                Task::Ask(filter) => (self.ask(filter), filter.at.line),
                 Task::Verdict(filter, saved) => (self.verdict(filter, saved), filter.at.line),
                 Task::Flow(statement, flow) => (self.flow(statement, flow), statement.at.line),
-                Task::Round(statement, flow) => (self.round(statement, flow), statement.at.line),
+                Task::Round(statement, _) if self.operand(0).selections.is_empty() => {
+                    (self.transformer_done(statement), statement.at.line)
+                }
+                Task::Round(statement, flow) => {
+                    self.round_congruence(statement, flow);
+                    continue;
+                }
+                Task::Transform(statement, flow) => {
+                    (self.transform(statement, flow), statement.at.line)
+                }
                 Task::Deliver(statement, flow) => {
                     (self.deliver(statement, flow), statement.at.line)
                 }

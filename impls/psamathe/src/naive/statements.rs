@@ -12,10 +12,9 @@ fn call_of(flow: &Flow) -> &Call {
 }
 
 impl<'a> State<'a> {
-    /// Leaves the destination, the source and the arguments as operands.
+    /// Leaves the destination and the source as operands.
     pub fn flow_congruence(&mut self, statement: &'a Statement, flow: &'a Flow) {
         self.control.push(Task::Flow(statement, flow));
-        flow.through.iter().for_each(|call| self.push_arguments(call));
         let destination = Task::Evaluate(&flow.destination, Role::Destination);
         let source = Task::Evaluate(&flow.source, Role::Plain);
         if self.as_written.has(AsWritten::SourceFirst) {
@@ -75,23 +74,37 @@ impl<'a> State<'a> {
 
     /// Replaces the source by its elements. A table is one element if the call takes such a table.
     fn list_elements(&mut self, call: &Call) {
-        let (input, source) = (self.last_input(call), self.operand(call.arguments.len()).clone());
+        let (input, source) = (self.last_input(call), self.operand(0).clone());
         let elements = match self.storage.table(&source) {
             Some(table) if alike(&self.storage[table].ty, &input) => self.storage.present(&source),
             _ => self.storage.elements(&source),
         };
-        *self.operand(call.arguments.len()) = Located::many(elements);
+        *self.operand(0) = Located::many(elements);
     }
 
-    pub fn round(&mut self, statement: &'a Statement, flow: &'a Flow) -> Applied {
+    /// The arguments are evaluated anew for each element.
+    pub fn round_congruence(&mut self, statement: &'a Statement, flow: &'a Flow) {
         let call = call_of(flow);
-        let count = call.arguments.len();
-        let Some(&element) = self.operand(count).selections.first() else {
-            self.pop_many(count + 2);
-            self.finished = Some(statement.id);
-            return (rule::TRANSFORMER_DONE, Ok(()));
-        };
-        let arguments = self.operands[self.operands.len() - count..].to_vec();
+        self.control.push(Task::Transform(statement, flow));
+        if call.is_new {
+            let fields =
+                self.constructed(call).1.fields().iter().map(|(_, ty)| ty.clone()).collect();
+            self.push_members(&call.arguments, fields);
+        } else {
+            self.push_arguments(call);
+        }
+    }
+
+    pub fn transformer_done(&mut self, statement: &Statement) -> Applied {
+        self.pop_many(2);
+        self.finished = Some(statement.id);
+        (rule::TRANSFORMER_DONE, Ok(()))
+    }
+
+    pub fn transform(&mut self, statement: &'a Statement, flow: &'a Flow) -> Applied {
+        let call = call_of(flow);
+        let arguments = self.pop_many(call.arguments.len());
+        let element = self.operand(0).selections[0];
         self.control.push(Task::Deliver(statement, flow));
         if call.is_new {
             return self.new_value(call, arguments, element);
@@ -112,19 +125,18 @@ impl<'a> State<'a> {
     }
 
     pub fn deliver(&mut self, statement: &'a Statement, flow: &'a Flow) -> Applied {
-        let count = call_of(flow).arguments.len();
         let result = self.pop();
-        self.operand(count).selections.remove(0);
-        let destination = self.operand(count + 1).clone();
+        self.operand(0).selections.remove(0);
+        let destination = self.operand(1).clone();
         if self.as_written.has(AsWritten::SourceReevaluated) {
             let source = Task::Evaluate(&flow.source, Role::Plain);
-            self.control.extend([Task::Flow(statement, flow), Task::Replace(count), source]);
+            self.control.extend([Task::Flow(statement, flow), Task::Replace(0), source]);
         } else {
             self.control.push(Task::Round(statement, flow));
         }
         if self.as_written.has(AsWritten::DestinationReevaluated) {
             let destination = Task::Evaluate(&flow.destination, Role::Destination);
-            self.control.extend([Task::Replace(count + 1), destination]);
+            self.control.extend([Task::Replace(1), destination]);
         }
         let rule = if flow.destination.is_consume() { rule::RESULT_CONSUME } else { rule::RESULT };
         (rule, self.send(flow, &result, &destination))
@@ -151,7 +163,8 @@ impl<'a> State<'a> {
         if declaration.modifiers.has(Modifiers::UNIQUE)
             && !self.as_written.has(AsWritten::UniqueUnchecked)
         {
-            let entry = format!("{} {}", declaration.name, self.json(made));
+            let entry =
+                format!("{} {}", declaration.name, self.storage.plain(Selection::Whole(made)));
             if self.minted.contains(&entry) {
                 return (rule::NEW_FAIL, Err(Failure::Revert));
             }
@@ -244,7 +257,10 @@ impl<'a> State<'a> {
         loop {
             match self.control.pop() {
                 Some(Task::Handler(_, saved)) => return self.try_revert(*saved),
-                Some(Task::Return(_)) if self.as_written.has(AsWritten::RevertStopsAtCall) => {
+                Some(Task::Return(_))
+                    if self.as_written.has(AsWritten::RevertStopsAtCall)
+                        && matches!(self.control.last(), Some(Task::Deliver(..))) =>
+                {
                     return (rule::REVERT_CALL, Err(Failure::Stuck));
                 }
                 Some(Task::Return(_)) => return (rule::REVERT_CALL, self.leave()),

@@ -6,6 +6,7 @@ use crate::observe::{Failure, Kind, Limit, Selection};
 use crate::syntax::MAX_NAT;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::{Index, IndexMut};
 use twinstep_core::Symbol;
 
@@ -38,6 +39,25 @@ pub enum Plain {
     Bool(bool),
     Record(Vec<(Symbol, Plain)>),
     List(Vec<Plain>),
+}
+
+/// As JSON, in which equal values read alike.
+impl fmt::Display for Plain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Nothing => f.write_str("null"),
+            Self::Nat(number) => write!(f, "{number}"),
+            Self::Bool(truth) => write!(f, "{truth}"),
+            Self::Record(fields) => {
+                let fields: Vec<_> =
+                    fields.iter().map(|(x, value)| format!("\"{x}\":{value}")).collect();
+                write!(f, "{{{}}}", fields.join(","))
+            }
+            Self::List(members) => {
+                write!(f, "[{}]", members.iter().map(Self::to_string).collect::<Vec<_>>().join(","))
+            }
+        }
+    }
 }
 
 impl Contents {

@@ -12,10 +12,10 @@ pub fn literals(program: &mut Program) -> Result<(), Rejection> {
     let header = |t: &Transformer| Transformer { signature: t.signature.clone(), body: Vec::new() };
     let declared = Program {
         types: program.types.clone(),
-        transformers: program.transformers.iter().map(header).collect(),
+        transformers: program.transformers.iter().map(header).collect::<Vec<_>>().into(),
         main: Vec::new(),
     };
-    for Transformer { signature, body } in &mut program.transformers {
+    for Transformer { signature, body } in program.transformers.iter_mut() {
         let bound = signature.parameters.iter().chain([&signature.result]);
         let variables = bound.map(|(name, ty)| (*name, ty.base.clone())).collect();
         Inference { declared: &declared, variables, replaced: Vec::new() }.block(body)?;

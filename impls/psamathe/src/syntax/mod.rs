@@ -1,5 +1,6 @@
 //! The syntax tree, with its parser and printer.
 
+mod declared;
 mod infer;
 mod lex;
 mod parse;
@@ -9,6 +10,7 @@ mod tree;
 mod types;
 mod walk;
 
+pub use declared::{Declared, Named};
 pub use parse::parse;
 pub use tree::*;
 pub use twinstep_core::lex::Position;

@@ -35,6 +35,8 @@ pub(super) struct Parser<'a> {
     pub declared: Option<&'a Program>,
     pub infers: bool,
     pub type_parameters: Vec<TypeParameter>,
+    /// The built-in names of types that have been met.
+    pub opaque: Vec<Symbol>,
     depth: usize,
     /// Statements have no separator, so after a destination a `[` may start the next one.
     ends_statement: bool,
@@ -49,6 +51,7 @@ pub fn parse(text: &str) -> Parsed<Program> {
             declared,
             infers: true,
             type_parameters: Vec::new(),
+            opaque: Vec::new(),
             depth: 0,
             ends_statement: false,
         };
@@ -160,6 +163,11 @@ impl<'a> Parser<'a> {
         while !self.peek().is_empty() {
             program.main.push(self.statement()?);
         }
+        for name in self.opaque.drain(..) {
+            if program.type_named(name).is_none() {
+                program.types.push(TypeDeclaration::implicit(name));
+            }
+        }
         Ok(program)
     }
 
@@ -183,6 +191,13 @@ impl<'a> Parser<'a> {
             Action::Try(body, self.nested(Self::block)?)
         } else if self.eat("revert") {
             Action::Revert
+        } else if [self.peek(), self.ahead(1).text] == ["only", "when"] {
+            self.next += 2;
+            let destination = Locator { at, form: Form::Variable(self.name("a variable")?) };
+            let truth = Locator { at, form: Form::Bool(true) };
+            let source =
+                Locator { at, form: Form::Select(destination.clone().into(), truth.into()) };
+            Action::Flow(Flow { source, through: None, destination })
         } else {
             let flow = self.flow()?;
             if flow.locators().any(|locator| locator.height() > MAX_NESTING) {

@@ -6,6 +6,9 @@ use twinstep_core::{Rejection, Symbol};
 
 const BUILT_IN: [&str; 6] = ["nat", "bool", "list", "map", "table", "is"];
 
+/// The K semantics has these types, and no value of them. Each is a name for `nat` unless declared.
+const OPAQUE: [Symbol; 2] = [Symbol::short("address"), Symbol::short("string")];
+
 pub(super) fn unbounded(at: Position) -> Rejection {
     let limits = format!("{MAX_TYPE_DEPTH} levels or {MAX_TYPE_PARTS} parts");
     at.reject("limit", format!("this type is recursive, or unfolds to more than {limits}"))
@@ -74,6 +77,7 @@ impl Parser<'_> {
             } else if self.eat_suffix_bracket() {
                 Base::Named(name, self.separated("]", Self::base)?)
             } else {
+                self.opaque.extend(OPAQUE.into_iter().filter(|opaque| *opaque == name));
                 Base::Named(name, Vec::new())
             }
         })
@@ -116,10 +120,10 @@ impl Parser<'_> {
                 Ok(TypeParameter { name, modifiers })
             })?;
         }
-        let declared = self.declared.iter().flat_map(|program| &program.types).map(|ty| ty.name);
-        if !self.type_parameters.is_empty() {
-            distinct(at, "type", self.type_parameters.iter().map(|p| p.name).chain(declared))?;
-        }
+        let names = self.type_parameters.iter().map(|parameter| parameter.name);
+        let is_declared =
+            |name: &Symbol| self.declared.is_some_and(|all| all.type_named(*name).is_some());
+        distinct(at, "type", names.clone().chain(names.filter(is_declared)))?;
         Ok(self.type_parameters.clone())
     }
 

@@ -145,10 +145,10 @@ fn block(f: &mut Formatter<'_>, statements: &[Statement], indent: usize) -> Resu
 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        for TypeDeclaration { name, parameters, modifiers, base, .. } in &self.types {
+        for TypeDeclaration { name, parameters, modifiers, base, .. } in self.types.iter() {
             writeln!(f, "type {name}{} is{modifiers} {base}", bracketed(parameters))?;
         }
-        for Transformer { signature, body } in &self.transformers {
+        for Transformer { signature, body } in self.transformers.iter() {
             let Signature { name, type_parameters, parameters, result, .. } = signature;
             let (generic, parameters) = (bracketed(type_parameters), parameters.iter().map(typed));
             let (parameters, result) = (commas(parameters), typed(result));

@@ -1,6 +1,6 @@
 //! Programs, after abbreviations are expanded and omitted types are filled in.
 
-use super::{Base, Modifiers, Position, Quantity, Type};
+use super::{Base, Declared, Modifiers, Named, Position, Quantity, Type};
 use twinstep_core::Symbol;
 
 /// The largest number that a program may write or compute.
@@ -9,8 +9,8 @@ pub const MAX_NAT: u64 = i64::MAX as u64;
 /// A Psamathe program.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    pub(crate) types: Vec<TypeDeclaration>,
-    pub(crate) transformers: Vec<Transformer>,
+    pub(crate) types: Declared<TypeDeclaration>,
+    pub(crate) transformers: Declared<Transformer>,
     pub(crate) main: Vec<Statement>,
 }
 
@@ -98,6 +98,18 @@ pub enum Form {
     Consume,
 }
 
+impl Named for TypeDeclaration {
+    fn name(&self) -> Symbol {
+        self.name
+    }
+}
+
+impl Named for Transformer {
+    fn name(&self) -> Symbol {
+        self.signature.name
+    }
+}
+
 impl From<Form> for Locator {
     fn from(form: Form) -> Self {
         Self { at: Position::default(), form }
@@ -134,10 +146,10 @@ impl Locator {
 
 impl Program {
     pub(crate) fn type_named(&self, name: Symbol) -> Option<&TypeDeclaration> {
-        self.types.iter().find(|declaration| declaration.name == name)
+        self.types.named(name)
     }
 
     pub(crate) fn transformer_named(&self, name: Symbol) -> Option<&Transformer> {
-        self.transformers.iter().find(|transformer| transformer.signature.name == name)
+        self.transformers.named(name)
     }
 }

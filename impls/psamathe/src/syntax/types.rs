@@ -115,6 +115,16 @@ impl Base {
 }
 
 impl TypeDeclaration {
+    /// The declaration of a built-in name, which stands nowhere.
+    pub(super) fn implicit(name: Symbol) -> Self {
+        let (at, parameters, modifiers) = Default::default();
+        Self { at, name, parameters, modifiers, base: Base::Nat }
+    }
+
+    fn is_implicit(&self) -> bool {
+        self.at.line == 0
+    }
+
     /// What `new` takes: the fields of a record, or else one value of the base type.
     pub(super) fn inputs(&self) -> Vec<Type> {
         match &self.base {
@@ -163,6 +173,7 @@ impl Program {
         match base {
             Base::Bool | Base::Record(..) => Quantity::One,
             Base::Named(name, arguments) => match self.type_named(*name) {
+                Some(named) if named.is_implicit() => Quantity::One,
                 Some(named) if !named.modifiers.has(Modifiers::FUNGIBLE) => {
                     self.default_quantity(&named.base.substitute(&named.parameters, arguments))
                 }

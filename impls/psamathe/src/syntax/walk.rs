@@ -48,27 +48,36 @@ impl Locator {
         first.into_iter().chain(rest).for_each(|child| child.each_mut(visit));
     }
 
-    fn each_call<'a>(&'a self, visit: &mut impl FnMut(&'a Call)) {
-        if let Form::Filter(_, _, call) = &self.form {
-            visit(call);
-        }
-        self.children().for_each(|child| child.each_call(visit));
+    fn each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        self.children().for_each(|child| child.each(visit));
     }
 }
 
 impl Statement {
-    /// Visits every call within, those of filters included.
-    pub fn each_call<'a>(&'a self, visit: &mut impl FnMut(&'a Call)) {
+    fn each_flow<'a>(&'a self, visit: &mut impl FnMut(&'a Flow)) {
         match &self.action {
-            Action::Flow(flow) => {
-                flow.through.iter().for_each(&mut *visit);
-                flow.locators().for_each(|locator| locator.each_call(visit));
-            }
+            Action::Flow(flow) => visit(flow),
             Action::Try(body, handler) => {
-                body.iter().chain(handler).for_each(|inner| inner.each_call(visit));
+                body.iter().chain(handler).for_each(|inner| inner.each_flow(visit));
             }
             Action::Revert => {}
         }
+    }
+
+    /// Visits every locator within.
+    pub fn each_locator<'a>(&'a self, visit: &mut impl FnMut(&'a Locator)) {
+        self.each_flow(&mut |flow| flow.locators().for_each(|locator| locator.each(visit)));
+    }
+
+    /// Visits every call within, those of filters included.
+    pub fn each_call<'a>(&'a self, visit: &mut impl FnMut(&'a Call)) {
+        self.each_flow(&mut |flow| flow.through.iter().for_each(&mut *visit));
+        self.each_locator(&mut |locator| {
+            if let Form::Filter(_, _, call) = &locator.form {
+                visit(call);
+            }
+        });
     }
 
     fn count(&self) -> usize {
@@ -132,7 +141,7 @@ impl Program {
     pub(crate) fn lay_out(&mut self) {
         let line = &mut 0;
         self.types.iter_mut().for_each(|declaration| declaration.at = next_line(line));
-        for transformer in &mut self.transformers {
+        for transformer in self.transformers.iter_mut() {
             transformer.signature.at = next_line(line);
             lay_out(&mut transformer.body, line);
             *line += 1;

@@ -17,6 +17,11 @@ fn the_machines_agree_on_ill_typed_programs() {
 }
 
 #[test]
+fn the_machines_agree_on_unguided_programs() {
+    Twins::new(Psamathe).feature("unguided", true).assert_agree(300);
+}
+
+#[test]
 fn every_fault_is_found_and_shrunk() {
     let faults = Psamathe.info().faults;
     assert!(faults.len() >= 25);
@@ -37,6 +42,20 @@ fn the_invariants_catch_faults_that_both_sides_share() {
         let found = Twins::new(Psamathe).left(&side).right(&side).find(20_000).expect(fault);
         assert!(found.signature.ends_with(invariant), "{fault}: {}", found.signature);
     }
+}
+
+#[test]
+fn a_unique_record_may_not_be_made_twice() {
+    let side = "naive+unique-unchecked";
+    let after_zero = |arguments| {
+        let program = format!(
+            "type Id is unique {{ n : nat, on : bool }} ;
+            new Id(0, true) --> consume  new Id({arguments}) --> consume"
+        );
+        Twins::new(Psamathe).left(side).right(side).diff(&program)
+    };
+    assert!(after_zero("0, false").is_ok());
+    assert!(after_zero("var z : nat, true").unwrap_err().contains("an equal `Id` was made before"));
 }
 
 #[test]

@@ -12,5 +12,5 @@ fn the_corpus_passes_and_fires_every_rule() {
 
 #[test]
 fn every_witness_shows_its_symptom() {
-    assert_eq!(Twins::new(Psamathe).assert_errata(), 27);
+    assert_eq!(Twins::new(Psamathe).assert_errata(), 28);
 }

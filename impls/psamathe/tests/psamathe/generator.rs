@@ -16,7 +16,7 @@ fn lines_stepped(program: &Program) -> Vec<u32> {
 #[test]
 fn programs_are_well_typed_and_read_back_as_themselves() {
     for seed in 0..1_500 {
-        let program = generated(seed, &default_features());
+        let program = generated(seed, &default_features().set("unguided", seed % 4 == 0));
         let text = Psamathe.print(&program);
         let read = Psamathe.parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
         assert_eq!(Psamathe.check(&read), Ok(()), "\n{text}");

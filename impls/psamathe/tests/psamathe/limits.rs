@@ -74,3 +74,26 @@ fn deep_recursion_needs_no_stack() {
     let Ending::Done(outcome) = ending else { panic!("{ending:?}") };
     assert_eq!(outcome.vars.unwrap(), r#"{"ones":[1]}"#);
 }
+
+#[test]
+fn thousands_of_names_are_told_apart() {
+    for (shape, text) in crate::large::shapes(2_000) {
+        assert_eq!(Psamathe.check(&Psamathe.parse(&text).unwrap()), Ok(()), "{shape}");
+        let (ending, _) = Twins::new(Psamathe).run("fast", &text, Limits::RUN);
+        assert!(matches!(ending, Ending::Done(outcome) if outcome.error.is_none()), "{shape}");
+    }
+}
+
+#[test]
+fn a_try_among_many_variables_changes_only_its_own() {
+    let many: String = (0..100).map(|n| format!("true --> var x{n} : bool\n")).collect();
+    let verdict = |last: &str| {
+        let text = format!(
+            "transformer f(b : one bool, n : nat) {{}} ;{many}
+            try {{ 1 --> var x3 : nat  x50 --> consume }} catch {{}}  f({last}, 0) --> consume"
+        );
+        Psamathe.check(&Psamathe.parse(&text).unwrap()).map_err(|error| error.kind)
+    };
+    assert_eq!([verdict("x4"), verdict("x99")], [Ok(()), Ok(())]);
+    assert_eq!([verdict("x3"), verdict("x50")], [Err("unbound".into()), Err("quantity".into())]);
+}

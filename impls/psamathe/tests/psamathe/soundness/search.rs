@@ -1,7 +1,7 @@
 //! Runs the programs that `check` accepts under the invariants, and lists all the small programs.
 
 use arbitrary::Unstructured;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::hash::BuildHasher;
 use twinstep_core::{
     Boxed, Features, Invariants, Language, Limits, Move, Observation, Side, Snapshot,
@@ -49,14 +49,14 @@ impl Search {
         let Ok(text) = Psamathe.check(program).map(|()| text()) else { return };
         if self.seen.insert(self.seen.hasher().hash_one(&text)) {
             self.accepted += 1;
-            for invariant in self.broken_by(program) {
-                self.failures.entry(invariant).or_default().push(text.clone());
+            for (invariant, detail) in self.broken_by(program) {
+                self.failures.entry(invariant).or_default().push(format!("// {detail}\n{text}"));
             }
         }
     }
 
     /// Goes on after a violation, to see whether the program also sticks.
-    fn broken_by(&mut self, program: &Program) -> BTreeSet<&'static str> {
+    fn broken_by(&mut self, program: &Program) -> BTreeMap<&'static str, String> {
         let (mut machine, mut broken) = (self.fast.start(program, Limits::CAMPAIGN), Vec::new());
         self.invariants.start(program);
         for _ in 0..MAX_STEPS {
@@ -69,7 +69,7 @@ impl Search {
             let seen = Observation::new(&self.state, Some(&step), ending.as_ref());
             self.invariants.check(&seen, &mut broken);
         }
-        broken.iter().map(|violation| violation.invariant).collect()
+        broken.into_iter().rev().map(|first| (first.invariant, first.detail)).collect()
     }
 }
 
