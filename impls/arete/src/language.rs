@@ -20,7 +20,7 @@ impl Language for Arete {
         info.source = "jsiek/arete, README.md at db10b26";
         info.rules = observe::rule::all();
         info.features = generate::features();
-        info.errata = errata::AsWritten::table();
+        info.errata = errata::table();
         info.faults = faults::Bug::table();
         info
     }

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     let given: Result<Vec<u64>, _> = std::env::args().skip(1).map(|word| word.parse()).collect();
     let (wanted, size) = match given.as_deref() {
-        Ok([]) => (200_000, 5),
+        Ok([]) => (350_000, 5),
         Ok(&[wanted]) => (wanted, 5),
         Ok(&[wanted, size]) => (wanted, size),
         _ => {

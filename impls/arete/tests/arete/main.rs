@@ -4,6 +4,7 @@ mod campaigns;
 mod check;
 mod large;
 mod limits;
+mod soundness;
 mod suite;
 mod syntax;
 

@@ -2,7 +2,7 @@
 //! on from the last one, and it never substitutes.
 
 mod code;
-mod read_back;
+mod describe;
 mod value;
 
 use crate::faults::Bug;
@@ -277,7 +277,7 @@ impl Machine for Cek<'_> {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        self.nodes_read_back.set(read_back::machine(self, snapshot));
+        self.nodes_read_back.set(describe::machine(self, snapshot));
     }
 
     fn ending(&self) -> Ending {

@@ -60,7 +60,10 @@ impl Machine for Configuration {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        describe::configuration(&self.term, &self.store, snapshot);
+        // No `..`: a new field must be written here or excused. The rules and the limits never
+        // change, and the next step follows from the rest.
+        let Self { rules: _, limits: _, term, store, next: _ } = self;
+        describe::configuration(term, store, snapshot);
     }
 
     fn ending(&self) -> Ending {

@@ -4,6 +4,7 @@ mod generator;
 mod invariants;
 mod machines;
 mod rule_file;
+mod soundness;
 mod syntax;
 
 use std::path::{Path, PathBuf};

@@ -212,7 +212,10 @@ impl Checker<'_> {
             place.held = entry.clone();
         }
         let is_variable = matches!(destination.form, Form::Variable(_));
-        if is_variable && self.as_written.has(AsWritten::DestinationEmptied) {
+        // What was known of an empty record's fields says nothing of the record that arrives.
+        if place.held.slot.quantity == Quantity::Empty
+            || is_variable && self.as_written.has(AsWritten::DestinationEmptied)
+        {
             place.held = place.held.holding(Quantity::Empty);
         }
         let quantity = self.deliver(found, &place.held.slot, source)?;

@@ -39,7 +39,6 @@ const CHOICES: &[Choice] = choices! {
     6 guarded if |b| b.allowed.tries && b.depth < 3;
     500 any_flow if |b| b.allowed.unguided && b.depth == 0 && b.checker.scope.variables.len() > 1;
     60 any_flow if |b| b.allowed.unguided && b.depth > 0;
-    40 shuttle if |b| b.allowed.unguided && b.checker.scope.bound > 0;
     6 near_miss if |b| b.slips > 0;
     4 loose_call if |b| b.slips > 0 && b.allowed.transformers && b.depth == 0;
 };
@@ -171,7 +170,11 @@ impl Builder<'_> {
 
     /// Moves a value out and back in.
     fn shuttle(&mut self) -> Option<()> {
-        let Spot { locator, slot } = self.full_spot()?;
+        let spot = self.full_spot()?;
+        self.shuttle_spot(spot)
+    }
+
+    pub(super) fn shuttle_spot(&mut self, Spot { locator, slot }: Spot) -> Option<()> {
         let (name, aside) = self.declare(&slot.ty);
         self.flow(locator.clone(), None, aside)?;
         if self.allowed.unguided {

@@ -15,7 +15,10 @@ const FIELDS: [Symbol; 2] = [Symbol::short("p"), Symbol::short("q")];
 impl Builder<'_> {
     pub(super) fn any_flow(&mut self) -> Option<()> {
         let depth = self.rng.u32(..=3 - self.depth.min(2));
-        let source = self.any_spot(depth)?;
+        let mut source = self.any_spot(depth)?;
+        if self.percent(30) {
+            source = self.near(&source).unwrap_or(source);
+        }
         let (through, ty) = match self.rng.u8(..8) {
             0 => self.any_new().map(|(call, ty)| (Some(call), ty))?,
             1 => {
@@ -41,6 +44,16 @@ impl Builder<'_> {
             let locator = self.any_locator(depth)?;
             Some(Spot { slot: self.checker.type_of(&locator)?, locator })
         })
+    }
+
+    /// A variable that holds a record or a table.
+    fn any_compound(&mut self) -> Option<Spot> {
+        let compounds = self.checker.scope.variables.iter().filter(|each| {
+            let Slot { quantity, ty } = &each.held.slot;
+            *quantity != Quantity::Empty && matches!(ty.shape, Shape::Record(..) | Shape::Table(..))
+        });
+        let chosen = self.rng.choice(compounds.collect::<Vec<_>>())?;
+        Some(Spot { locator: variable(chosen.name), slot: chosen.held.slot.clone() })
     }
 
     /// The same locator or a part of it, since uses that meet are where checkers go wrong.
@@ -87,7 +100,10 @@ impl Builder<'_> {
 
     fn any_locator(&mut self, depth: u32) -> Option<Locator> {
         let Some(depth) = depth.checked_sub(1) else { return self.any_atom() };
-        let first = self.any_spot(depth)?;
+        let first = match self.rng.u8(..3) {
+            0 => self.any_compound().or_else(|| self.any_spot(0))?,
+            _ => self.any_spot(depth)?,
+        };
         let row = elements(&first.slot);
         let name = self.rng.choice(row.ty.fields()).map(|(name, _)| *name);
         Some(match (self.rng.u8(..9), name) {
@@ -154,7 +170,14 @@ impl Builder<'_> {
         let mut signature = self.signature(&arguments, &element, result);
         let special = (self.allowed.generics && self.percent(15)).then_some(&element.ty);
         let (name, type_arguments) = (signature.name, self.make_generic(&mut signature, special));
-        self.define(signature, 2, |_| Some(()))?;
+        // A parameter must be handed back, so a body that only moves it away would seldom stay.
+        let borrowed = self.rng.choice(&signature.parameters).map(|(name, _)| *name);
+        let borrowed = borrowed.filter(|_| self.percent(60));
+        self.define(signature, 2, |builder| {
+            let Some(name) = borrowed else { return Some(()) };
+            let slot = builder.checker.type_of(&variable(name))?;
+            builder.shuttle_spot(Spot { locator: variable(name), slot })
+        })?;
         let arguments = arguments.into_iter().map(|spot| spot.locator).collect();
         Some(Call { is_new: false, name, type_arguments, arguments })
     }

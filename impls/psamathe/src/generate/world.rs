@@ -53,7 +53,7 @@ pub fn choose(
         let compound = world.compound(with_maps);
         world.theme.push(compound);
     }
-    if nests_records && world.rng.bool() {
+    if nests_records && world.rng.u8(..3) > 0 {
         let inner = [world.record().of(Quantity::One), world.part()];
         let outer = Base::Record(Vec::new(), FIELDS.into_iter().zip(inner).collect());
         world.theme.push(outer.of(Quantity::One));

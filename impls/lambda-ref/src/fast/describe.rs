@@ -2,21 +2,38 @@
 
 use super::code::{Address, Op, Then};
 use super::value::{Env, Value};
-use super::{Cek, Waiting};
+use super::{Cek, Frame, Waiting};
 use crate::deep;
 use crate::observe::{Observer, Shown, kind};
 use twinstep_core::Snapshot;
 
 /// Writes the state, and returns its number of term nodes.
 pub fn machine(machine: &Cek<'_>, snapshot: &mut Snapshot) -> u64 {
-    let mut reader = Reader { code: &machine.code, out: Observer::new(snapshot) };
-    for (age, content) in machine.cells.iter().enumerate() {
+    // No `..`: a new field must be written here or excused.
+    let Cek {
+        code,
+        stack,
+        value,
+        cells,
+        // These never change.
+        faults: _,
+        limits: _,
+        env: _,   // Each frame and closure has its own.
+        redex: _, // Follows from the top frame and the value.
+        // These serve only the limits.
+        nodes_read_back: _,
+        limit: _,
+        cache: _, // Only faults use it.
+    } = machine;
+    let mut reader = Reader { code, out: Observer::new(snapshot) };
+    for (age, content) in cells.iter().enumerate() {
         let content = reader.value(content);
         reader.out.cell(age, content);
     }
-    let mut term = reader.value(&machine.value);
-    for frame in machine.stack.iter().rev() {
-        let (kind, left) = match &frame.waiting {
+    let mut term = reader.value(value);
+    // A site gives only a line, and the premises follow from the frames below.
+    for Frame { site: _, waiting, premises: _ } in stack.iter().rev() {
+        let (kind, left) = match waiting {
             Waiting::First(then, env) => {
                 term = reader.plug(term, *then, env, 0);
                 continue;
