@@ -9,7 +9,7 @@ use crate::check::check;
 use crate::fast::Fast;
 use crate::observe::{MoveKind, rule};
 use crate::syntax::{self, Program, Revision};
-use crate::{bridge, errata, faults, generate, invariants, naive};
+use crate::{bridge, errata, faults, generate, invariants, naive, vir};
 
 /// `verona`: the draft semantics of 2025-04-08, with cowns and behaviours.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +32,8 @@ fn info(revision: Revision) -> Info {
     if revision == Revision::April08 {
         info.unreachable_rules =
             vec![(rule::NEW_STACK_BAD_STORE, "the top frame may hold whatever its variables hold")];
+        info.formats = vec![vir::format()];
+        info.sides = vec!["verona-0331:naive", "verona-bc:DIR"];
     }
     info.moves = MoveKind::NAMES.to_vec();
     info.features = generate::features::features(revision);
@@ -59,15 +61,16 @@ fn parse(text: &str, revision: Revision) -> Result<Program, Rejection> {
     Ok(program)
 }
 
-fn implementation(side: &Side, revision: Revision) -> Option<Boxed<Program>> {
-    match (side.name.as_str(), side.argument.as_deref(), revision) {
+fn implementation(side: &Side, revision: Revision) -> Result<Option<Boxed<Program>>, Error> {
+    Ok(match (side.name.as_str(), side.argument.as_deref(), revision) {
         ("naive", None, _) => Some(Box::new(naive::Rules::new(revision, side.switches()))),
         ("fast", None, _) => Some(Box::new(Fast { revision, faults: side.switches() })),
         (OLDER_NAME, Some("naive"), Revision::April08) => {
             Some(Box::new(bridge::OlderRules::default()))
         }
+        (vir::NAME, folder, Revision::April08) => Some(Box::new(vir::VeronaBc::new(folder)?)),
         _ => None,
-    }
+    })
 }
 
 macro_rules! language {
@@ -91,6 +94,13 @@ macro_rules! language {
                 program.to_string()
             }
 
+            fn export(&self, program: &Program, format: &str) -> Result<String, String> {
+                match (format, $revision) {
+                    ("vir", Revision::April08) => vir::print(program).map_err(|it| it.to_string()),
+                    _ => Err(format!("there is no format `{format}`")),
+                }
+            }
+
             fn size(&self, program: &Program) -> usize {
                 program.statements as usize
             }
@@ -104,7 +114,7 @@ macro_rules! language {
             }
 
             fn implementation(&self, side: &Side) -> Result<Option<Boxed<Program>>, Error> {
-                Ok(implementation(side, $revision))
+                implementation(side, $revision)
             }
 
             fn invariants(&self, side: &Side) -> Option<Box<dyn Invariants<Program>>> {

@@ -11,5 +11,6 @@ mod language;
 mod naive;
 mod observe;
 mod syntax;
+mod vir;
 
 pub use language::{Verona, Verona0331};

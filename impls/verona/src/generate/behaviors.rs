@@ -183,7 +183,7 @@ impl Builder<'_> {
             .any(|(index, variable)| all().take(index).any(|other| other.name == variable.name));
         let targets = Verdict::unless(
             repeats || named().any(|variable| cown_of(variable).is_none()),
-            Refusal::NotInRegion,
+            Refusal::NoCown,
         );
         request.capture.iter().fold(targets, |verdict, captured| {
             verdict.and(self.heap.judge_place(Location::Behavior, captured.value))

@@ -5,7 +5,7 @@ use twinstep_core::Symbol;
 
 use super::dice::{Dice, scramble};
 use super::genes::Genes;
-use super::heap::{Heap, Value, Verdict};
+use super::heap::{Heap, Refusal, Value, Verdict};
 use super::style::{Dialect, Style};
 use super::types::{CLASSES, TypeSet};
 use crate::syntax::*;
@@ -179,7 +179,12 @@ impl Builder<'_> {
 
     pub fn bind(&mut self, expression: Expression, value: Value) -> Variable {
         let name = self.frame.fresh_name();
+        let is_call =
+            matches!(expression, Expression::CallStatic { .. } | Expression::CallDynamic { .. });
         self.emit(StatementKind::Bind(name, expression));
+        if is_call && !self.style.conditions {
+            self.emit(StatementKind::Rethrow(name));
+        }
         self.frame.declare(name, value)
     }
 
@@ -203,6 +208,9 @@ impl Builder<'_> {
     }
 
     pub fn set_condition(&mut self, condition: Condition) {
+        if !self.style.conditions {
+            return;
+        }
         self.emit(StatementKind::SetCondition(condition));
         if self.is_open() {
             self.frame.condition = condition;
@@ -329,6 +337,7 @@ impl Builder<'_> {
         let may_unwind = !self.outer.is_empty() && self.dice.one_in(3);
         match verdict {
             Verdict::Allowed => self.bind(expression, value),
+            Verdict::Refused(reason) if self.leaves_out(reason) => self.forgo(expression),
             Verdict::Unsure if may_unwind => self.bind(expression, value),
             Verdict::Unsure => self.guarded(expression, Value::Unknown(self.loose_type(value))),
             Verdict::Refused(_) if may_unwind => self.unwind(expression),
@@ -338,6 +347,23 @@ impl Builder<'_> {
                 error
             }
         }
+    }
+
+    /// Without conditions the first error ends the program, so then most are left out.
+    fn leaves_out(&mut self, reason: Refusal) -> bool {
+        let is_of_types = matches!(reason, Refusal::Type | Refusal::TypeAndPlace | Refusal::NoCown);
+        (is_of_types && !self.style.type_errors) || (!self.style.conditions && !self.dice.one_in(3))
+    }
+
+    /// Drops what an expression would have consumed, and binds a primitive in its place.
+    fn forgo(&mut self, expression: Expression) -> Variable {
+        let mut consumed = SmallVec::<[Symbol; 8]>::new();
+        let statement = StatementKind::Bind(FINAL, expression);
+        statement.for_each_operand(self.program.revision, |name, is_consumed| {
+            consumed.extend((is_consumed && !consumed.contains(&name)).then_some(name));
+        });
+        consumed.into_iter().for_each(|name| self.emit(StatementKind::Drop(name)));
+        self.literal(Primitive::Bool(false))
     }
 
     /// Binds an expression that throws, which ends the frame.

@@ -11,6 +11,9 @@ use super::style::Dialect;
 use super::types::{CLASSES, Slot, TypeSet};
 use crate::syntax::*;
 
+/// A method that no type has.
+const ABSENT: Symbol = Symbol::short("absent");
+
 type Arguments = SmallVec<[Variable; 4]>;
 
 /// A function just written, and how the model expects its call to end.
@@ -279,6 +282,7 @@ impl Builder<'_> {
     pub fn result_of(&mut self, frame: &Frame, depth: usize) -> (Type, Value, Condition) {
         let value = frame.result.unwrap_or(ERROR);
         let careless = self.style.errors
+            && self.style.type_errors
             && self.dice.one_in(if frame.condition == Condition::Return { 10 } else { 4 });
         let declared = if careless && self.dice.one_in(2) {
             self.near_type(value)
@@ -317,6 +321,12 @@ impl Builder<'_> {
             return;
         }
         self.frame.condition = callee.condition;
+        if !self.style.conditions {
+            if callee.condition == Condition::Throw {
+                self.leave(result);
+            }
+            return;
+        }
         let abrupt = callee.condition != Condition::Return;
         if (!abrupt || !self.outer.is_empty()) && self.dice.one_in(2) {
             self.propagate(result);
@@ -391,9 +401,11 @@ impl Builder<'_> {
                 method: self.add_method(declaration, function),
                 arguments,
             },
-            _ => Expression::CallDynamic { method: Symbol::short("absent"), arguments },
+            _ => Expression::CallDynamic { method: ABSENT, arguments },
         };
-        self.attempt(call, Verdict::Refused(Refusal::Type), ERROR);
+        let is_absent = matches!(call, Expression::CallDynamic { method: ABSENT, .. });
+        let reason = if is_absent { Refusal::NoMethod } else { Refusal::Type };
+        self.attempt(call, Verdict::Refused(reason), ERROR);
         Some(())
     }
 

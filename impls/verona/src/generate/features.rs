@@ -11,15 +11,21 @@ pub const REVISION_SPECIFIC: &str = "revision-specific";
 pub const ERRORS: &str = "errors";
 pub const FINALIZERS: &str = "finalizers";
 pub const RESHAPING: &str = "reshaping";
+pub const MERGING: &str = "merging";
+pub const CONDITIONS: &str = "conditions";
+pub const TYPE_ERRORS: &str = "type-errors";
 
 pub fn features(revision: Revision) -> Vec<Feature> {
     let mut features = vec![
         Feature::on(ERRORS, "statements that fail on purpose"),
         Feature::on(FINALIZERS, "`final` methods"),
         Feature::on(RESHAPING, "`merge`, `freeze` and `extract`"),
+        Feature::on(MERGING, "among those, `merge` and `extract`"),
+        Feature::on(TYPE_ERRORS, "among the errors, those of types and of numbers of operands"),
         Feature::on(REVISION_SPECIFIC, "what the other revision would reject"),
     ];
     if revision == Revision::April08 {
+        features.push(Feature::on(CONDITIONS, "`raise`, `throw`, and going on after an error"));
         features.push(Feature::on(CONCURRENCY, "cowns and behaviours"));
         features.push(Feature::off(ALWAYS_CONCURRENT, "a `when` in every program"));
     }

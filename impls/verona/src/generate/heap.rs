@@ -76,6 +76,8 @@ pub enum Refusal {
     YoungerFrame,
     HeldByMember,
     HeldByOwner,
+    NoMethod,
+    NoCown,
 }
 
 impl Verdict {

@@ -130,7 +130,7 @@ impl Builder<'_> {
         }
         self.actions(usize::MAX);
         self.dice = dice::Dice::new(self.dice.roll() ^ self.statements as u64);
-        if self.style.errors && self.dice.one_in(100) {
+        if self.style.errors && self.style.type_errors && self.dice.one_in(100) {
             self.get_stuck();
         }
         // What `main` returns is never freed, so mostly it returns nothing of interest.

@@ -24,7 +24,7 @@ impl Builder<'_> {
     }
 
     pub fn merge_pair(&mut self, into: Variable, from: Variable) -> Option<()> {
-        self.frame.find(into.name)?;
+        self.frame.find(into.name).filter(|_| self.style.merging)?;
         let verdict = self.heap.judge_merge(into.value, from.value);
         let operand = self.keeping(into, |this| this.reshaped_operand(from))?;
         if let (Verdict::Allowed, Some(into), Some(from)) =
@@ -58,6 +58,7 @@ impl Builder<'_> {
     }
 
     pub fn extract_from(&mut self, entry: Variable) -> Option<()> {
+        self.style.merging.then_some(())?;
         let verdict = self.heap.judge_extract(entry.value);
         let operand = self.reshaped_operand(entry)?;
         if let (Verdict::Allowed, Value::Object(object), Some(region)) =

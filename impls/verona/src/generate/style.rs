@@ -2,7 +2,8 @@
 
 use super::dice::Dice;
 use super::features::{
-    ALWAYS_CONCURRENT, CONCURRENCY, ERRORS, FINALIZERS, RESHAPING, REVISION_SPECIFIC,
+    ALWAYS_CONCURRENT, CONCURRENCY, CONDITIONS, ERRORS, FINALIZERS, MERGING, RESHAPING,
+    REVISION_SPECIFIC, TYPE_ERRORS,
 };
 use crate::syntax::{RegionType, Revision};
 use twinstep_core::Features;
@@ -51,6 +52,11 @@ pub struct Style {
     pub errors: bool,
     pub finalizers: bool,
     pub reshaping: bool,
+    pub merging: bool,
+    /// Whether a statement that is known to be ill typed is written.
+    pub type_errors: bool,
+    /// Without them every call is followed by `rethrow`, so that an error ends its behaviour.
+    pub conditions: bool,
     pub concurrent: bool,
     pub always_concurrent: bool,
     /// Roughly how many actions the input is to become.
@@ -102,6 +108,9 @@ impl Style {
             errors,
             finalizers,
             reshaping: emphasis(Area::Reshaping) > 0,
+            merging: features.has(MERGING),
+            type_errors: features.has(TYPE_ERRORS),
+            conditions: dialect != Dialect::April08 || features.has(CONDITIONS),
             concurrent: emphasis(Area::Behaviors) > 0,
             always_concurrent,
             length: [5, 3, 4, 4, 5, 6, 7, 10][length % 8],

@@ -17,6 +17,17 @@ impl Program {
         self.globals.iter().find(|global| global.name == name).map(|global| global.value)
     }
 
+    /// Whether a statement or a method names this function.
+    pub fn calls(&self, name: Symbol) -> bool {
+        let mut found = self.types.iter().flat_map(|desc| &desc.methods).any(|(_, it)| *it == name);
+        self.for_each_block(|block| {
+            found |= block.iter().any(|statement| {
+                matches!(statement.kind, StatementKind::Bind(_, Expression::CallStatic { function, .. }) if function == name)
+            });
+        });
+        found
+    }
+
     /// Visits every block, each before those inside it. This is the order of their statements' ids.
     pub fn for_each_block<'a>(&'a self, mut visit: impl FnMut(&'a Block)) {
         fn walk<'a>(block: &'a Block, visit: &mut impl FnMut(&'a Block)) {
