@@ -10,7 +10,7 @@ use super::types::{Slot, TypeSet};
 use crate::syntax::*;
 
 /// The given operands of a `when`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Request {
     read: SmallVec<[Variable; 4]>,
     write: SmallVec<[Variable; 4]>,
@@ -48,9 +48,33 @@ impl Builder<'_> {
         let captured = self.choose(|heap, value| {
             intent.class(heap.judge_place(Location::Behavior, value), heap.situation(value))
         })?;
-        let operand = self.give(captured);
+        let operand = self.give_to_send(captured);
         request.capture.push(self.perhaps_by_reference(operand, Slot::Wide));
         Some(())
+    }
+
+    /// An alias that stayed behind would make the behaviour wait.
+    fn give_to_send(&mut self, variable: Variable) -> Variable {
+        let aliasing = if self.style.waiting_sends { self.style.aliasing } else { 0 };
+        let usual = std::mem::replace(&mut self.style.aliasing, aliasing);
+        let operand = self.give(variable);
+        self.style.aliasing = usual;
+        operand
+    }
+
+    /// Drops each capture whose tree is held otherwise too.
+    fn without_waiting(&mut self, request: &Request) -> Request {
+        let mut kept = Request { capture: SmallVec::new(), ..request.clone() };
+        for &captured in &request.capture {
+            let alone =
+                Request { capture: SmallVec::from_slice(&[captured]), ..Request::default() };
+            if !self.keeps_alias(&alone) {
+                kept.capture.push(captured);
+            } else if self.frame.find(captured.name).is_some() {
+                self.drop(captured);
+            }
+        }
+        kept
     }
 
     fn request(&mut self) -> Request {
@@ -98,7 +122,7 @@ impl Builder<'_> {
         })?;
         let region = self.heap.region(root.value)?;
         let mut request = Request::default();
-        let operand = self.give(root);
+        let operand = self.give_to_send(root);
         request.capture.push(self.perhaps_by_reference(operand, Slot::Wide));
         let count = self.dice.below(3);
         let result = self.behavior(&request, Slot::Any, |this| this.actions(count));
@@ -196,6 +220,10 @@ impl Builder<'_> {
         slot: Slot,
         body: impl FnOnce(&mut Self),
     ) -> Variable {
+        let is_allowed = !matches!(self.judge_request(request), Verdict::Refused(_));
+        let reduced =
+            (is_allowed && !self.style.waiting_sends).then(|| self.without_waiting(request));
+        let request = reduced.as_ref().unwrap_or(request);
         let verdict = self.judge_request(request);
         let cown = self.heap.add_cown(slot);
         let mut frame = Frame::new(self.style.reuses_names);

@@ -13,6 +13,7 @@ pub const FINALIZERS: &str = "finalizers";
 pub const RESHAPING: &str = "reshaping";
 pub const MERGING: &str = "merging";
 pub const CONDITIONS: &str = "conditions";
+pub const WAITING_SENDS: &str = "waiting-sends";
 pub const TYPE_ERRORS: &str = "type-errors";
 
 pub fn features(revision: Revision) -> Vec<Feature> {
@@ -27,6 +28,8 @@ pub fn features(revision: Revision) -> Vec<Feature> {
     if revision == Revision::April08 {
         features.push(Feature::on(CONDITIONS, "`raise`, `throw`, and going on after an error"));
         features.push(Feature::on(CONCURRENCY, "cowns and behaviours"));
+        features
+            .push(Feature::on(WAITING_SENDS, "captures of a region that is held otherwise too"));
         features.push(Feature::off(ALWAYS_CONCURRENT, "a `when` in every program"));
     }
     features

@@ -3,7 +3,7 @@
 use super::dice::Dice;
 use super::features::{
     ALWAYS_CONCURRENT, CONCURRENCY, CONDITIONS, ERRORS, FINALIZERS, MERGING, RESHAPING,
-    REVISION_SPECIFIC, TYPE_ERRORS,
+    REVISION_SPECIFIC, TYPE_ERRORS, WAITING_SENDS,
 };
 use crate::syntax::{RegionType, Revision};
 use twinstep_core::Features;
@@ -59,6 +59,7 @@ pub struct Style {
     pub conditions: bool,
     pub concurrent: bool,
     pub always_concurrent: bool,
+    pub waiting_sends: bool,
     /// Roughly how many actions the input is to become.
     pub length: usize,
     /// A frame with more variables than this drops some.
@@ -113,6 +114,7 @@ impl Style {
             conditions: dialect != Dialect::April08 || features.has(CONDITIONS),
             concurrent: emphasis(Area::Behaviors) > 0,
             always_concurrent,
+            waiting_sends: features.has(WAITING_SENDS),
             length: [5, 3, 4, 4, 5, 6, 7, 10][length % 8],
             growth: [5, 10, 10, 20, 20, 30, 40, 62][length / 8 % 8],
             variables: [5, 4, 6, 9][variables % 4],

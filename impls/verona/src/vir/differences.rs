@@ -6,12 +6,13 @@ use twinstep_core::{Ending, Implementation, Limits, Machine, Move, Snapshot, Swi
 
 use crate::naive::Rules;
 use crate::observe::{MoveKind, key, kind, rule};
-use crate::syntax::{Expression, Place, Program, Revision, Statement, StatementKind, Type};
+use crate::syntax::{Expression, Place, Program, Revision, Statement, StatementKind};
 
 /// The name of a difference.
 pub type Difference = &'static str;
 
-pub const STATIC_TYPES: Difference = "static types";
+/// The rules throw for a type, where VIR, in which all is `dyn`, goes on.
+pub const STATIC_TYPES: Difference = "types are static";
 
 /// Runs the rules on the default schedule, showing `watch` each move once it is taken, with its
 /// rule. Gives the ending and the outputs.
@@ -88,6 +89,9 @@ impl<'a> Seen<'a> {
         }
         let Some(next) = thread.int(key::NEXT) else {
             let result = slot(frame, thread.symbol(key::RETURN)?)?;
+            if self.rule == rule::RETURN_BAD_LOC && self.is_child_of_a_local(frame, result) {
+                return Some("a frame goes before its result is sent");
+            }
             let is_error = matches!(result, Value::Text(text) if text.starts_with("Bad"));
             return (is_throwing && !is_error).then_some("errors are fatal");
         };
@@ -97,7 +101,7 @@ impl<'a> Seen<'a> {
         {
             return Some("errors are fatal");
         }
-        let StatementKind::Bind(_, expression) = statement else { return None };
+        let StatementKind::Bind(x, expression) = statement else { return None };
         let mut operands = Vec::new();
         statement
             .for_each_operand(Revision::April08, |name, _| operands.push(self.node(frame, name)));
@@ -117,22 +121,21 @@ impl<'a> Seen<'a> {
                 return Some("readers are trusted");
             }
         }
-        self.of_expression(expression, &operands)
+        self.of_expression(*x, expression, &operands)
     }
 
     /// `operands` has the node of each, unless it is a primitive.
     fn of_expression(
         &self,
+        x: Symbol,
         expression: &Expression,
         operands: &[Option<Node<'a>>],
     ) -> Option<Difference> {
         let first = operands.first().copied().flatten();
         let is = |kind| first.is_some_and(|node| node.kind() == kind);
         match expression {
-            Expression::TypeTest(tested, _)
-                if (is(kind::REF) || is(kind::COWN)) && is_compound(tested) =>
-            {
-                Some(STATIC_TYPES)
+            Expression::TypeTest(..) if is(kind::REF) || is(kind::COWN) => {
+                self.has_bound_true(x).then_some("references and cowns have no type")
             }
             Expression::TypeTest(..) if first.is_none() && self.holds_a_thrown_error() => {
                 Some("errors are fatal")
@@ -169,6 +172,20 @@ impl<'a> Seen<'a> {
             Value::Node(index) => Some(self.before.at(index)),
             _ => None,
         }
+    }
+
+    /// Whether a result is in a region, and the frame has objects that may keep its parent alive.
+    fn is_child_of_a_local(&self, frame: Node<'a>, result: Value<'a>) -> bool {
+        let Value::Node(result) = result else { return false };
+        let mut homes = self.before.nodes().filter_map(|node| node.edge(key::LOCATION));
+        object(self.before.at(result)).and_then(region).is_some()
+            && homes.any(|home| home.index() == frame.index())
+    }
+
+    fn has_bound_true(&self, x: Symbol) -> bool {
+        let thread = numbered(self.after, kind::THREAD, self.chosen.actor);
+        let frame = thread.and_then(|thread| nodes(self.after, thread, key::STACK).last());
+        frame.and_then(|frame| slot(frame, x)) == Some(Value::Bool(true))
     }
 
     /// Whether a behaviour has left an error in its cown, from where it can be read.
@@ -253,13 +270,6 @@ fn reached(state: &Snapshot, start: Node<'_>) -> Vec<bool> {
         }
     }
     reached
-}
-
-fn is_compound(tested: &Type) -> bool {
-    match tested {
-        Type::Union(left, right) => is_compound(left) || is_compound(right),
-        other => matches!(other, Type::Ref(_) | Type::Cown(_)),
-    }
 }
 
 /// Whether an immutable object is left at the end, that the result of `main` does not reach.

@@ -117,11 +117,16 @@ fn of_compiler(refused: &Transcript) -> Ending {
     }
 }
 
-/// A crash is always a finding. Another answer than that of the rules is inconclusive if their run
-/// meets a difference of design.
+/// Another answer than that of the rules is inconclusive if their run meets a difference of design.
+/// That excuses no crash, unless the VIR ran on past a type error, and so is another program.
 fn of_interpreter(program: &Program, limits: Limits, ran: &Transcript) -> Answer {
     if let Some(crash) = ran.crash() {
-        return Answer::new(Ending::Crash(crash));
+        let has_run_on = differences::first(program, limits) == Some(STATIC_TYPES);
+        return Answer::new(if has_run_on {
+            by_design(STATIC_TYPES)
+        } else {
+            Ending::Crash(crash)
+        });
     }
     let expected = match differences::expected(program, limits) {
         (Ending::Done(outcome), outputs) => answer::would_say(&outcome, &outputs),
