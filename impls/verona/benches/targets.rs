@@ -74,6 +74,13 @@ fn time_per_behaviour(power: u32) -> f64 {
     (0..runs).map(time).sum::<f64>() / 1e5
 }
 
+/// Seconds to read, compile and run a program whose type has this many fields and methods.
+fn time_wide_type(width: u32) -> f64 {
+    let source = programs::wide_type(width);
+    let run = |machine: &mut dyn Machine| run_through(machine, "end thread");
+    seconds(|| with_machine(&Side::fast(), &source, run)).0
+}
+
 fn least_of_each(mut measure: impl FnMut() -> (f64, f64)) -> (f64, f64) {
     let least = |(a, b): (f64, f64), (c, d)| (a.min(c), b.min(d));
     (0..ROUNDS).map(|_| measure()).fold((f64::MAX, f64::MAX), least)
@@ -104,6 +111,11 @@ fn main() -> ExitCode {
 
     let behaviours = least_of_each(|| (time_per_behaviour(3), time_per_behaviour(4)));
     met &= report_growth("fast, a behaviour, 1,000 to 10,000 waiting", behaviours);
+
+    let (narrow, wide) = least_of_each(|| (time_wide_type(8_000), time_wide_type(32_000)));
+    let figure = format!("{narrow:.3} s to {wide:.3} s, {:.2} times", wide / narrow);
+    let what = "fast, a type of 8,000 to 32,000 fields";
+    met &= report(what, &figure, "at most 6 times", wide <= 6.0 * narrow);
 
     let (time, steps) = with_machine(&fast, &programs::chain_of_objects(6), |machine| {
         run_through(machine, "typetest");

@@ -100,3 +100,23 @@ func main(): None {{
 }}"
     )
 }
+
+/// Declares a type with this many fields and methods, makes an object of it with the fields given
+/// backwards, and uses each field and method. The result is the number in the last field.
+pub fn wide_type(width: u32) -> String {
+    let each = |line: fn(u32) -> String| (0..width).map(line).collect::<String>();
+    let given: String = (0..width).rev().map(|n| format!("(f{n} v{n})")).collect();
+    format!(
+        "type Wide {{ {} }}
+        func same(self: Wide): Wide {{ return self }}
+        func main(): i64 {{ {} bind w0 (new RegionRC Wide {given}) {} return x{} }}",
+        each(|n| format!("f{n}: i64, m{n} = same\n")),
+        each(|n| format!("bind v{n} (new {n})\n")),
+        each(|n| {
+            let read =
+                format!("bind d (dup w{n}); bind r (ref d f{n}); bind x{n} (load r); drop r");
+            format!("{read}; bind w{} (call .m{n} w{n})\n", n + 1)
+        }),
+        width - 1,
+    )
+}

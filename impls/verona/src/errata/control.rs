@@ -7,8 +7,8 @@ use super::entry::{Entry, Evidence};
 
 pub const THROW_NEVER_TYPECHECKS: Entry = Entry {
     name: "throw-never-typechecks",
-    rule: "typetest, [return bad-type]",
-    april: &[(259, 265), (940, 943)],
+    rule: "typetest",
+    april: &[(259, 265)],
     march: &[],
     severity: Critical,
     effect: "No function can raise or throw",

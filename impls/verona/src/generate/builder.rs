@@ -337,7 +337,9 @@ impl Builder<'_> {
         let may_unwind = !self.outer.is_empty() && self.dice.one_in(3);
         match verdict {
             Verdict::Allowed => self.bind(expression, value),
-            Verdict::Refused(reason) if self.leaves_out(reason) => self.forgo(expression),
+            Verdict::Refused(reason) if self.leaves_out(&expression, reason) => {
+                self.forgo(expression)
+            }
             Verdict::Unsure if may_unwind => self.bind(expression, value),
             Verdict::Unsure => self.guarded(expression, Value::Unknown(self.loose_type(value))),
             Verdict::Refused(_) if may_unwind => self.unwind(expression),
@@ -350,9 +352,13 @@ impl Builder<'_> {
     }
 
     /// Without conditions the first error ends the program, so then most are left out.
-    fn leaves_out(&mut self, reason: Refusal) -> bool {
+    fn leaves_out(&mut self, expression: &Expression, reason: Refusal) -> bool {
+        let is_forbidden = matches!(reason, Refusal::ReadonlyTarget | Refusal::ReadonlyValue)
+            || matches!(expression, Expression::Freeze(_));
         let is_of_types = matches!(reason, Refusal::Type | Refusal::TypeAndPlace | Refusal::NoCown);
-        (is_of_types && !self.style.type_errors) || (!self.style.conditions && !self.dice.one_in(3))
+        (is_of_types && !self.style.type_errors)
+            || (is_forbidden && !self.style.forbidden_changes)
+            || (!self.style.conditions && !self.dice.one_in(3))
     }
 
     /// Drops what an expression would have consumed, and binds a primitive in its place.

@@ -14,15 +14,22 @@ pub const RESHAPING: &str = "reshaping";
 pub const MERGING: &str = "merging";
 pub const CONDITIONS: &str = "conditions";
 pub const WAITING_SENDS: &str = "waiting-sends";
+pub const BUSY_FINALIZERS: &str = "busy-finalizers";
+pub const FORBIDDEN_CHANGES: &str = "forbidden-changes";
 pub const TYPE_ERRORS: &str = "type-errors";
 
 pub fn features(revision: Revision) -> Vec<Feature> {
     let mut features = vec![
         Feature::on(ERRORS, "statements that fail on purpose"),
         Feature::on(FINALIZERS, "`final` methods"),
+        Feature::on(BUSY_FINALIZERS, "among those, finalizers that do more than read"),
         Feature::on(RESHAPING, "`merge`, `freeze` and `extract`"),
         Feature::on(MERGING, "among those, `merge` and `extract`"),
         Feature::on(TYPE_ERRORS, "among the errors, those of types and of numbers of operands"),
+        Feature::on(
+            FORBIDDEN_CHANGES,
+            "among the errors, a reader's changes and a refused `freeze`",
+        ),
         Feature::on(REVISION_SPECIFIC, "what the other revision would reject"),
     ];
     if revision == Revision::April08 {

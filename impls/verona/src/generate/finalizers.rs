@@ -41,6 +41,9 @@ impl Builder<'_> {
         self.finalizing = Some(class);
         let frame = self.in_frame(frame, |builder| {
             let subject = if builder.dice.one_in(4) { None } else { builder.load_from(this) };
+            if !builder.style.busy_finalizers {
+                return builder.finish_function();
+            }
             match builder.dice.below(6) {
                 0 if builder.style.errors => builder.resurrect(subject.unwrap_or(this)),
                 1 if builder.style.errors => builder.resurrect(this),

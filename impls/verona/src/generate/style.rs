@@ -1,10 +1,7 @@
 //! What stays the same through one program and differs between programs (swarm testing).
 
 use super::dice::Dice;
-use super::features::{
-    ALWAYS_CONCURRENT, CONCURRENCY, CONDITIONS, ERRORS, FINALIZERS, MERGING, RESHAPING,
-    REVISION_SPECIFIC, TYPE_ERRORS, WAITING_SENDS,
-};
+use super::features::*;
 use crate::syntax::{RegionType, Revision};
 use twinstep_core::Features;
 
@@ -51,6 +48,8 @@ pub struct Style {
     mix: [usize; 5],
     pub errors: bool,
     pub finalizers: bool,
+    pub busy_finalizers: bool,
+    pub forbidden_changes: bool,
     pub reshaping: bool,
     pub merging: bool,
     /// Whether a statement that is known to be ill typed is written.
@@ -109,6 +108,8 @@ impl Style {
             errors,
             finalizers,
             reshaping: emphasis(Area::Reshaping) > 0,
+            busy_finalizers: features.has(BUSY_FINALIZERS),
+            forbidden_changes: features.has(FORBIDDEN_CHANGES),
             merging: features.has(MERGING),
             type_errors: features.has(TYPE_ERRORS),
             conditions: dialect != Dialect::April08 || features.has(CONDITIONS),

@@ -185,7 +185,8 @@ impl<'a> Seen<'a> {
     fn has_bound_true(&self, x: Symbol) -> bool {
         let thread = numbered(self.after, kind::THREAD, self.chosen.actor);
         let frame = thread.and_then(|thread| nodes(self.after, thread, key::STACK).last());
-        frame.and_then(|frame| slot(frame, x)) == Some(Value::Bool(true))
+        frame.and_then(|frame| slot(frame, x))
+            == Some(Value::Symbol(const { Symbol::short("true") }))
     }
 
     /// Whether a behaviour has left an error in its cown, from where it can be read.

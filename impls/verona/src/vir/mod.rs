@@ -13,10 +13,13 @@ pub use side::{NAME, VeronaBc};
 
 use twinstep_core::Format;
 
-use crate::generate::features::{CONDITIONS, MERGING, TYPE_ERRORS, WAITING_SENDS};
+use crate::generate::features::{
+    BUSY_FINALIZERS, CONDITIONS, FORBIDDEN_CHANGES, MERGING, TYPE_ERRORS, WAITING_SENDS,
+};
 
 /// The generator features that VIR cannot express, or that verona-bc treats otherwise on purpose.
-const LEFT_OUT: &[&str] = &[CONDITIONS, MERGING, TYPE_ERRORS, WAITING_SENDS];
+const LEFT_OUT: &[&str] =
+    &[BUSY_FINALIZERS, CONDITIONS, FORBIDDEN_CHANGES, MERGING, TYPE_ERRORS, WAITING_SENDS];
 
 /// What the program prints on the line before the result of `main`.
 const RESULT_MARK: &str = "7777777777";

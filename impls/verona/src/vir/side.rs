@@ -13,8 +13,9 @@ use crate::syntax::Program;
 
 pub const NAME: &str = "verona-bc";
 
-/// Cycles leak by design, and libffi reads past the end of each `dyn` argument, harmlessly.
-const SANITIZER_OPTIONS: &str = "detect_leaks=0:replace_intrin=0";
+/// For AddressSanitizer: libffi reads past the end of each `dyn` argument, harmlessly.
+const SUPPRESSIONS: &str = "interceptor_via_lib:libffi\n";
+const SUPPRESSIONS_FILE: &str = "suppressions";
 
 pub struct VeronaBc {
     compiler: PathBuf,
@@ -38,6 +39,8 @@ impl VeronaBc {
         };
         let (compiler, interpreter) = (find("vbcc")?, find("vbci")?);
         let scratch = tempfile::tempdir().map_err(Error::io(&std::env::temp_dir()))?;
+        let suppressions = scratch.path().join(SUPPRESSIONS_FILE);
+        std::fs::write(&suppressions, SUPPRESSIONS).map_err(Error::io(&suppressions))?;
         let side = Self { compiler, interpreter, scratch, timeout: Duration::from_secs(30) };
         side.greet().map(|()| side)
     }
@@ -78,7 +81,11 @@ impl VeronaBc {
         let mut words = Vec::new();
         if cfg!(unix) {
             let own = std::env::var("ASAN_OPTIONS").unwrap_or_default();
-            words.extend(["env".to_owned(), format!("ASAN_OPTIONS={SANITIZER_OPTIONS}:{own}")]);
+            let file = self.scratch.path().join(SUPPRESSIONS_FILE);
+            // Cycles leak by design.
+            let ours =
+                format!("detect_leaks=0:print_suppressions=0:suppressions='{}'", file.display());
+            words.extend(["env".to_owned(), format!("ASAN_OPTIONS={ours}:{own}")]);
         }
         words.push(program.to_string_lossy().into_owned());
         words.extend(arguments.iter().map(|&argument| argument.to_owned()));

@@ -1,5 +1,8 @@
 //! Programs whose outcomes over all schedules are known from the rules.
 
+#[path = "../../examples/merging/check.rs"]
+mod merging;
+
 use std::collections::BTreeSet;
 
 use twinstep_core::Outcome;
@@ -42,4 +45,10 @@ fn a_capture_is_never_seen_before_its_sender_is_done() {
 #[test]
 fn three_finalizers_and_the_result_come_in_every_order() {
     assert_eq!(explore("return-drops-in-name-order").len(), 24);
+}
+
+/// `cargo run --release -p twinstep-verona --example merging` checks 2,000.
+#[test]
+fn merging_states_loses_no_outcome_of_a_concurrent_program() {
+    merging::assert_merging_is_sound(8);
 }

@@ -110,3 +110,13 @@ fn endless_spawning_meets_a_limit_on_both_sides_at_once() {
     assert_eq!(fast.0, Ending::Limit("live behaviours".to_owned()));
     assert_eq!(naive, fast);
 }
+
+#[test]
+fn a_type_with_very_many_members_is_used() {
+    assert_eq!(run(&programs::wide_type(32_000)).0, value("31999"));
+    // Narrow types are searched, and wider ones indexed.
+    for width in [8, 9, 40] {
+        let last = Outcome::value((width - 1).to_string());
+        assert_eq!(Twins::new(Verona).diff(&programs::wide_type(width)), Ok(last));
+    }
+}
