@@ -148,7 +148,11 @@ pub(super) fn runs(erratum: &Erratum, replayed: &Replayed) -> [(&'static str, St
                 format!("It breaks `{}`: {}. Then it {}.", it.invariant, it.detail, ending(run))
             }
             (None, Some(divergence)) if same_ending => {
-                format!("It ends alike, by other steps ({}).", divergence.difference)
+                let difference = divergence.difference.replace(" on the left", " as written");
+                format!(
+                    "It ends alike, though {}.",
+                    difference.replace(" on the right", " repaired")
+                )
             }
             (None, _) => format!("It {}.", ending(run)),
         }
@@ -159,7 +163,9 @@ pub(super) fn runs(erratum: &Erratum, replayed: &Replayed) -> [(&'static str, St
 fn ending(run: &Aftermath) -> String {
     let Some(outcome) = &run.outcome else {
         return match &run.limit {
-            Some(limit) => format!("is still running at {limit}"),
+            Some(limit) => {
+                format!("is still running at {}", limit.split(" (--").next().unwrap_or(limit))
+            }
             None => "crashes".to_owned(),
         };
     };

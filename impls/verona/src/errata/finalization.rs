@@ -221,8 +221,9 @@ pub const FINALIZER_REQUEUES: Entry = Entry {
     effect: "Once a finalizer has run, it runs again, for ever",
     problem: "A finalizer drops `self` as it returns. That is the last count, so `dec` puts the \
          object back in `pre_final`, and `region_stack_dec` its region back in `pre_final_r`, \
-         from where [finalize region] queues its members again. The repairs of `finalizer-arg-uncounted` and \
-         `count-stays-one`, taken together, leave this loop in place.",
+         from where [finalize region] queues its members again. The repairs of \
+         `finalizer-arg-uncounted` and `count-stays-one`, taken together, leave this loop \
+         in place.",
     repair: "Let neither queue anything that is in `post_final` or `post_final_r`.",
     credit: "",
     evidence: witnessed!("finalizer-requeues", April08: FinalizesTwice, March31: FinalizesTwice),
