@@ -123,6 +123,19 @@ const FORESTALLED: &[&str] = &[
     "ready-skips-root hides ready-ignores-dying",
     // The thread frees nothing as it ends.
     "cown-never-freed hides thread-ends-undrained",
+    // In 03-31: no region has a parent.
+    "new-no-parent hides remove-parent-swapped",
+    // The `new` or the `merge` is refused anyway.
+    "ancestor-vacuous hides new-same-child-twice",
+    "ancestor-vacuous hides merge-stale-counts",
+    // A type test before the store fails already.
+    "typetest-gaps hides store-untyped",
+    // The finalizer must run on a dying region, take out a child and store into it.
+    "new-no-parent hides resurrection",
+    "new-heap-uncounted hides resurrection",
+    "free-before-finalizer hides resurrection",
+    "finalizing-xor hides resurrection",
+    "remove-parent-swapped hides resurrection",
 ];
 
 #[test]

@@ -72,7 +72,8 @@ pub(in crate::naive) fn dec(m: &mut Naive, object: ObjectId) -> Defined {
 pub(in crate::naive) fn release(m: &Naive, object: ObjectId, field: Value) -> Option<Defined> {
     let is_followed = m.free_follows(object, field);
     let is_done = is_followed && m.metadata(object).is_ok_and(|metadata| metadata.freed);
-    let with_region = m.region_of(Value::Object(object)).is_some_and(|r| m.is_region_queued(r));
+    let is_dying = |region| m.is_region_queued(region) || m.region(region).is_err();
+    let with_region = m.region_of(Value::Object(object)).is_some_and(is_dying);
     let is_missed = m.as_written(Erratum::FreeIncomplete) && (with_region || !is_followed);
     (is_done || is_missed).then_some(Ok(()))
 }
