@@ -1,5 +1,7 @@
 //! Simpler programs. The harness rejects those that no longer parse or type-check.
 
+mod restate;
+
 use twinstep_core::{Candidates, Symbol};
 
 use crate::check::Program;
@@ -14,12 +16,15 @@ struct Shrinker<'a, 'c> {
 
 pub fn shrink(program: &Node, candidates: &mut Candidates<'_, Program>) {
     let mut shrinker = Shrinker { program, candidates, path: Vec::new() };
-    let passes: [fn(&mut Shrinker, &Node); 5] = [
+    let passes: [fn(&mut Shrinker, &Node); 8] = [
         |this, node| this.remove(node),
         |this, node| this.unwrap(node),
+        |this, node| this.cut_short(node),
+        |this, node| this.merge(node),
         |this, node| this.replace(node),
         |this, node| this.inline(node),
         |this, node| this.tidy(node),
+        |this, node| this.standardize(node),
     ];
     passes.into_iter().for_each(|pass| shrinker.visit(program, pass));
 }
@@ -76,9 +81,15 @@ impl Shrinker<'_, '_> {
 
     /// Offers the program with `edit` applied to the current node.
     fn offer(&mut self, edit: impl FnOnce(&mut Node)) {
+        self.offer_and_then(edit, |_| {});
+    }
+
+    /// The same, with `finish` applied to the whole program afterwards.
+    fn offer_and_then(&mut self, edit: impl FnOnce(&mut Node), finish: impl FnOnce(&mut Node)) {
         self.candidates.offer(|| {
             let mut program = self.program.clone();
             edit(self.path.iter().fold(&mut program, |node, &index| &mut node.children[index]));
+            finish(&mut program);
             each_node(&mut program, &mut close_block);
             Some(Program::draft(program))
         });
@@ -138,7 +149,11 @@ impl Shrinker<'_, '_> {
                 self.offer(|node| *node = Node::new(node.at, Kind::Discard, vec![operand.clone()]));
             }
         } else if node.is_expression() && !self.is_function_body() {
-            operands.for_each(|operand| self.offer(|node| *node = operand.clone()));
+            let inner = operands
+                .clone()
+                .flat_map(|operand| &operand.children)
+                .filter(|child| child.is_expression());
+            operands.chain(inner).for_each(|operand| self.offer(|node| *node = operand.clone()));
             let simplest = [0, 1].map(|n| Kind::Integer(n.into()));
             let others =
                 [Kind::Boolean(true), Kind::Boolean(false), Kind::Primitive(Primitive::Null)];
