@@ -3,6 +3,7 @@
 use indicatif::ProgressBar;
 use serde_json::Value;
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 use twinstep_core::Error;
 use twinstep_report::{json, printable, terminal};
@@ -31,11 +32,22 @@ impl Status {
 pub struct Console {
     /// Whether `--json` was given.
     pub json: bool,
+    has_lost_reader: AtomicBool,
 }
 
 impl Console {
     pub(crate) fn new(json: bool) -> Self {
-        Self { json }
+        Self { json, has_lost_reader: AtomicBool::new(false) }
+    }
+
+    /// For output that may never end: exits once nobody reads it any more.
+    pub(crate) fn stream(&self, text: &str) -> Result<(), Error> {
+        self.print(text)?;
+        if self.has_lost_reader.load(Ordering::Relaxed) {
+            twinstep_core::engine::kill_children();
+            std::process::exit(Status::Clean as i32);
+        }
+        Ok(())
     }
 
     /// Prints a result: `json` with `--json`, and otherwise `text`.
@@ -53,7 +65,10 @@ impl Console {
     pub fn print(&self, text: &str) -> Result<(), Error> {
         let mut stdout = anstream::stdout().lock();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+                self.has_lost_reader.store(true, Ordering::Relaxed);
+                Ok(())
+            }
             written => written.map_err(Error::io("standard output".as_ref())),
         }
     }

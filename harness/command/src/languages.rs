@@ -95,7 +95,7 @@ impl Languages {
         let put_in = info.features.iter().filter(|f| target == format!("{}-{}", info.name, f.name));
         let features =
             put_in.fold(Features::defaults(info), |all, feature| all.set(feature.name, true));
-        let Input { program, mut policy } =
+        let Input { program, mut policy, .. } =
             Input::decode(&semantics, &features, &filled(bytes), false)?;
         // The bytes choose moves as the run goes, so the schedule is written down from a run.
         let setup = Setup::new(semantics.clone(), Side::naive(), Side::fast(), Limits::CAMPAIGN);

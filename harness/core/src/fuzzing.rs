@@ -87,12 +87,12 @@ impl Target {
     /// The message to fail with, if any.
     fn run(&mut self, bytes: &[u8]) -> Result<Option<String>, Error> {
         let setup = &self.lockstep.setup;
-        let Input { program, mut policy } =
+        let Input { program, mut policy, .. } =
             Input::decode(&setup.semantics, &self.features, &filled(bytes), setup.is_external())?;
         let verdict = self.lockstep.run(&program, &mut policy, &mut ());
         let Some(divergence) = verdict.divergence() else { return Ok(None) };
         let sighted = divergence.signature();
-        if !self.known.has(&sighted) && !self.counts.contains_key(&sighted) {
+        if self.known.line_for(divergence).is_none() && !self.counts.contains_key(&sighted) {
             let schedule = self.lockstep.progress.schedule.clone().trimmed();
             let case = Case::of(&self.lockstep.setup.semantics, &program, &schedule);
             let case = case.map_err(|rejection| Error::usage(rejection.to_string()))?;
@@ -117,7 +117,7 @@ impl Target {
         let record = Record::of(&mut self.lockstep, &shrunk, 1);
         let divergence = record.divergence.as_ref().unwrap_or(seen);
         let signature = divergence.signature();
-        if self.known.has(&signature) {
+        if self.known.excuses(&mut self.lockstep, &shrunk, divergence) {
             return Ok(None);
         }
         let info = &self.lockstep.setup.semantics.info;

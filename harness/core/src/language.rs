@@ -44,6 +44,9 @@ pub trait Language: Send + Sync + 'static {
         Err(format!("there is no format `{format}`"))
     }
 
+    /// Appends the forms of syntax that a program is written in, whether or not they run.
+    fn forms(&self, _program: &Self::Program, _forms: &mut Vec<&'static str>) {}
+
     /// Counts statements, or term nodes where the language has none.
     fn size(&self, program: &Self::Program) -> usize;
 

@@ -72,6 +72,7 @@ impl Twins {
     #[must_use]
     pub fn right(mut self, side: &str) -> Self {
         self.0.setup.sides[1] = sure(side.parse());
+        self.0.setup = sure(self.0.setup.settled());
         self
     }
 
@@ -111,7 +112,7 @@ impl Twins {
                 record.case
             );
         }
-        assert!(summary.inconclusive() < summary.programs, "no case was conclusive");
+        assert_eq!(summary.vacuity(), None);
         let unfired = summary.unfired().into_iter().map(str::to_owned).collect();
         let alone = summary.limits.iter().filter(|(limit, _)| limit.ends_with(engine::ONE_SIDED));
         let one_sided = alone.map(|(_, count)| count).sum();
@@ -146,7 +147,9 @@ impl Twins {
         let case =
             Case::parse(&self.0.setup.semantics, text.to_owned()).map_err(|r| r.to_string())?;
         let record = Record::of(&mut self.for_one_case(), &case, 1);
-        engine::unmet(&record, &case.directives).map_or(Ok(record.outcome.unwrap_or_default()), Err)
+        let unmet = engine::unmet(&record, &case.directives)
+            .or_else(|| engine::unmet_apart_from_the_run(&self.0.setup, &case, &record));
+        unmet.map_or(Ok(record.outcome.unwrap_or_default()), Err)
     }
 
     /// Runs a case text on one side, as `twinstep run` does. Returns the ending and the steps.
@@ -216,19 +219,21 @@ impl Twins {
     #[track_caller]
     pub fn assert_corpus(&self, folder: impl AsRef<Path>) -> Vec<&'static str> {
         let info = &self.0.setup.semantics.info;
-        let is_case = |path: &Path| path.extension().is_some_and(|found| found == info.extension);
+        let is_case = |path: &Path| {
+            path.extension().is_some_and(|found| found.eq_ignore_ascii_case(info.extension))
+        };
         let files = sure(engine::case_files(folder.as_ref(), &is_case));
         assert!(!files.is_empty(), "{} holds no case", folder.as_ref().display());
-        let (mut lockstep, mut fired) =
-            (self.for_one_case(), Fired(info.rules.clone(), Vec::new()));
+        let mut panel = sure(engine::Panel::new(&self.for_one_case().setup));
+        let mut fired = Fired(info.rules.clone(), Vec::new());
         let mut failures = Vec::new();
         for file in files {
             let text = sure(read_text(&file));
-            if let Err(failure) = engine::replay(&mut lockstep, &text) {
+            if let Err(failure) = engine::replay(&mut panel, &text) {
                 failures.push(format!("{}: {}", file.display(), failure.reason));
             } else if let Ok(case) = Case::parse(&self.0.setup.semantics, text) {
                 let mut replay = engine::Replay::new(&case.directives.schedule);
-                lockstep.run(&case.program, &mut replay, &mut fired);
+                panel.run(&case.program, &mut replay, &mut fired);
             }
         }
         assert!(failures.is_empty(), "{}", failures.join("\n"));
@@ -261,6 +266,7 @@ impl engine::Watcher for Fired {
         let premises =
             self.0.iter().take(64).enumerate().filter(|(at, _)| step.premises >> at & 1 == 1);
         self.1.extend(premises.map(|(_, rule)| *rule).chain([step.rule]));
+        self.1.extend(progress.uses.iter().map(|used| used.name));
     }
 }
 

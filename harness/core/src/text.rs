@@ -3,7 +3,8 @@
 use crate::{Error, Rejection};
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The largest input file, in bytes.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -18,18 +19,39 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     decode(&bytes).map_err(|rejection| Error::rejected(path, "", rejection))
 }
 
-/// Reads a file of at most 64 MiB.
+/// What has been read from pipes and the like, which give it only once. A process that is started
+/// again takes these over.
+pub fn streams() -> MutexGuard<'static, Vec<(PathBuf, Vec<u8>)>> {
+    static STREAMS: Mutex<Vec<(PathBuf, Vec<u8>)>> = Mutex::new(Vec::new());
+    STREAMS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Reads a file of at most 64 MiB. `-` is standard input.
 ///
 /// # Errors
 /// If it cannot be read or is larger.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    let is_stdin = path == Path::new("-");
+    let is_stream = is_stdin
+        || path.starts_with("/dev") && !path.starts_with("/dev/shm")
+        || path.starts_with("/proc")
+        || path.metadata().is_ok_and(|found| !found.is_file());
+    if let Some((_, bytes)) = streams().iter().find(|(read, _)| read == path) {
+        return Ok(bytes.clone());
+    }
     let mut bytes = Vec::new();
-    let read = |file: File| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
-    File::open(path).and_then(read).map_err(Error::io(path))?;
+    let mut read = |from: &mut dyn Read| from.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
+    let done = if is_stdin {
+        read(&mut std::io::stdin())
+    } else {
+        File::open(path).and_then(|mut file| read(&mut file))
+    };
+    done.map_err(Error::io(path))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         let message = format!("the file is over the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Error::rejected(path, "", Rejection::new("limit", 1, 1, message)));
     }
+    streams().extend(is_stream.then(|| (path.to_owned(), bytes.clone())));
     Ok(bytes)
 }
 

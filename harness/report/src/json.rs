@@ -30,6 +30,9 @@ pub fn record(record: &Record, file: &Path) -> Value {
             "state_diff": diff.collect::<String>(),
             "aftermath": record.aftermath,
             "reproduce": record.command(file),
+            "reproduced": record.reproduced,
+            "sides": record.sides(),
+            "rules_are_suspect": record.rules_are_suspect,
         })
     });
     json!({
@@ -44,7 +47,21 @@ pub fn record(record: &Record, file: &Path) -> Value {
         "not_compared": record.not_compared,
         "skipped_moves": record.skipped_moves,
         "divergence": divergence,
+        "children": children(record),
+        "exported": record.exported,
+        "verdicts": record.verdicts,
     })
+}
+
+/// What each side that is another process said.
+fn children(record: &Record) -> Vec<Value> {
+    let said = [&record.left, &record.right].into_iter().zip(&record.transcripts);
+    let described = said.filter_map(|(side, said)| {
+        let mut child = json!(said.as_ref()?);
+        child["side"] = side.as_str().into();
+        Some(child)
+    });
+    described.collect()
 }
 
 /// A campaign.
@@ -59,6 +76,15 @@ pub fn summary(summary: &Summary, folder: &Path) -> Value {
             "count": finding.count,
             "first_case": finding.first_case,
             "known": finding.known,
+            "known_by": finding.known_by,
+            "sides": finding.sides(),
+            "rules_are_suspect": record.is_some_and(|record| record.rules_are_suspect),
+            "reproduced": record.and_then(|record| record.reproduced),
+            "flaky": record.and_then(|record| record.reproduced).is_some_and(|count| !count.is_steady()),
+            "earlier_programs": record.map_or(0, |record| record.earlier.len()),
+            "remarks": record.map(|record| words::remarks(record)),
+            "children": record.map(|record| children(record)),
+            "exported": record.and_then(|record| record.exported.as_ref()),
             "difference": record.and_then(|r| Some(&r.divergence.as_ref()?.difference)),
             "reproduce": record.map(|record| record.command(&path)),
         })
@@ -78,6 +104,10 @@ pub fn summary(summary: &Summary, folder: &Path) -> Value {
         "rules": {"fired": total - unfired.len(), "total": total, "unfired": unfired},
         "findings": findings.collect::<Vec<_>>(),
         "seconds": summary.seconds,
+        "shrinking_seconds": summary.shrinking_seconds,
+        "unsorted": summary.unsorted,
+        "known_lines": summary.known_lines(),
+        "conclusion": words::conclusion(summary),
         "median_steps": summary.median_steps(),
         "shapes": summary.shapes,
         "outcomes": summary.outcomes,

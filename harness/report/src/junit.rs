@@ -69,25 +69,28 @@ pub fn checks(suite: &str, checks: &[Check]) -> String {
 
 /// One check for the campaign having run, and one for each finding.
 pub fn campaign(summary: &Summary, folder: &Path) -> String {
-    let mut ran = Check::passed(words::counted(summary.programs, "program"));
-    if !summary.finished || summary.programs == summary.inconclusive() {
-        (ran.standing, ran.reason) =
-            (Standing::Known, "unfinished, or nothing was conclusive".into());
+    let mut ran = Check::passed("campaign".to_owned());
+    match summary.vacuity().filter(|_| summary.new_findings() == 0) {
+        Some(why) => (ran.standing, ran.reason) = (Standing::Failed, why.to_owned()),
+        None if !summary.finished => {
+            (ran.standing, ran.reason) = (Standing::Known, "unfinished".to_owned())
+        }
+        None => {}
     }
-    let findings = summary.findings.iter().filter_map(|finding| {
-        let record = finding.record.as_ref()?;
-        let difference = &record.divergence.as_ref()?.difference;
-        let command = record.command(&folder.join(&finding.file));
-        Some(Check {
+    let findings = summary.findings.iter().map(|finding| {
+        let record = finding.record.as_deref();
+        let difference =
+            record.and_then(|record| record.divergence.as_ref()?.difference.lines().next());
+        let detail = record.map(|record| {
+            let command = record.command(&folder.join(&finding.file));
+            format!("{}\n\n{}\n{command}", words::account(record), record.case)
+        });
+        Check {
             name: finding.signature.clone(),
             standing: if finding.known { Standing::Known } else { Standing::Failed },
-            reason: difference.lines().next().unwrap_or_default().to_owned(),
-            detail: format!(
-                "{}\n{difference}\n\n{}\n{command}",
-                words::headline(record),
-                record.case
-            ),
-        })
+            reason: difference.unwrap_or("its report is lost").to_owned(),
+            detail: detail.unwrap_or_default(),
+        }
     });
     checks(&words::title(summary), &std::iter::once(ran).chain(findings).collect::<Vec<_>>())
 }

@@ -27,13 +27,10 @@ pub(crate) fn block(text: &str) -> String {
 }
 
 pub(crate) fn evidence(record: &Record, file: &Path) -> String {
-    let mut lines = vec![words::headline(record)];
-    lines.extend(record.divergence.iter().map(|divergence| divergence.difference.clone()));
-    lines.extend(words::remarks(record));
     format!(
         "{}\n{}",
         block(&record.case),
-        block(&format!("$ {}\n{}", record.command(file), lines.join("\n")))
+        block(&format!("$ {}\n{}", record.command(file), words::account(record)))
     )
 }
 
@@ -43,6 +40,14 @@ pub fn campaign(summary: &Summary, folder: &Path) -> String {
     let mut text = format!("## {title}\n\n**{conclusion}**\n\n| | |\n|---|---|\n");
     for (label, figure) in words::figures(summary) {
         text += &format!("| {label} | {} |\n", inline(&figure));
+    }
+    if let Some(words::Matrix { sides, rows, legend }) = words::matrix(summary) {
+        let heading: String = sides.iter().map(|side| format!(" {} |", inline(side))).collect();
+        text +=
+            &format!("\n{legend}\n\n| Finding |{heading}\n|---|{}\n", ":-:|".repeat(sides.len()));
+        text.extend(rows.iter().map(|(signature, marks)| {
+            format!("| {} | {} |\n", inline(signature), marks.join(" | "))
+        }));
     }
     for (finding, remark) in words::listed(summary) {
         let (signature, count) =

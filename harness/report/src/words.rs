@@ -3,7 +3,7 @@
 use similar::{ChangeTag, TextDiff};
 use std::time::Duration;
 use twinstep_core::engine::campaign::{Finding, Summary};
-use twinstep_core::engine::{Kind, Record};
+use twinstep_core::engine::{Kind, Record, Reproduced};
 
 /// How many lines of a state diff are shown.
 const MAX_DIFF_LINES: usize = 60;
@@ -93,7 +93,21 @@ pub(crate) fn figures(summary: &Summary) -> Vec<(&'static str, String)> {
                 grouped(summary.shapes as u64)
             ),
         ),
-        ("never fired", unfired.join(", ")),
+        (
+            "never fired",
+            unfired
+                .iter()
+                .map(|rule| {
+                    summary
+                        .rule_sites
+                        .get(*rule)
+                        .map_or((*rule).to_owned(), |site| format!("{rule} ({site})"))
+                })
+                .collect::<Vec<_>>()
+                .join(", "),
+        ),
+        ("shrinking", shrinking(summary)),
+        ("known", known(summary)),
         ("not compared", summary.not_compared.join(", ")),
         ("seed", seeds.join(", ")),
         ("incomplete", summary.gaps.join("; ")),
@@ -102,12 +116,37 @@ pub(crate) fn figures(summary: &Summary) -> Vec<(&'static str, String)> {
     lines
 }
 
+fn shrinking(summary: &Summary) -> String {
+    let unsorted = (summary.unsorted > 0).then(|| {
+        format!(
+            "; there was no time to tell which finding {} belong to",
+            counted(summary.unsorted, "failing case")
+        )
+    });
+    let is_worth_saying = summary.shrinking_seconds >= 0.05 || unsorted.is_some();
+    let words = format!(
+        "{:.1} of {:.1} seconds{}",
+        summary.shrinking_seconds,
+        summary.seconds,
+        unsorted.unwrap_or_default()
+    );
+    if is_worth_saying { words } else { String::new() }
+}
+
+fn known(summary: &Summary) -> String {
+    let lines = summary.known_lines().into_iter();
+    lines
+        .map(|(line, causes)| format!("`{line}` covers {}", counted(causes as u64, "cause")))
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
 /// A campaign's conclusion, which never calls an empty search a pass.
 pub(crate) fn conclusion(summary: &Summary) -> String {
     let conclusive = summary.programs.saturating_sub(summary.inconclusive());
     let (new, all) = (summary.new_findings() as u64, summary.groups().len() as u64);
     match (new, all - new) {
-        (0, 0) if conclusive == 0 => "nothing was compared to its end".to_owned(),
+        (0, _) if let Some(why) = summary.vacuity() => why.to_owned(),
         (0, 0) => format!("no divergence in {}", counted(conclusive, "program")),
         (_, 0) => counted(new, "finding"),
         (_, known) => format!("{}, and {known} known", counted(new, "new finding")),
@@ -122,6 +161,7 @@ pub(crate) fn headline(record: &Record) -> String {
         (Some(found), _) if found.kind == Kind::Invariant => {
             format!("{} is broken at step {}, where {sides} agree", found.field, found.step)
         }
+        (Some(found), _) if !record.was_stepped() => format!("{sides} diverge ({})", found.kind),
         (Some(found), _) => format!("{sides} diverge at step {} ({})", found.step, found.kind),
         (_, Some(outcome)) => format!("{sides} agree on {outcome}, in {steps}"),
         _ => format!(
@@ -161,6 +201,22 @@ pub(crate) fn state_diff(record: &Record) -> Vec<(char, String)> {
 /// What else a reader should know about a record.
 pub(crate) fn remarks(record: &Record) -> Vec<String> {
     let mut remarks = Vec::new();
+    if record.rules_are_suspect {
+        remarks.push(format!(
+            "all {} sides agree with one another against {}, so the rules are the suspect",
+            record.verdicts.len(),
+            record.left
+        ));
+    }
+    remarks.extend(record.reproduced.map(|count| match count {
+        _ if !record.earlier.is_empty() => format!(
+            "it depends on earlier programs: a new process gets it right, and wrong after {} ({count})",
+            counted(record.earlier.len() as u64, "other program")
+        ),
+        Reproduced { times: 0, .. } => format!("flaky: it happened once, and then {count}"),
+        _ if !count.is_steady() => format!("flaky: {count}"),
+        _ => count.to_string(),
+    }));
     for alone in &record.aftermath {
         remarks.push(format!("run on by itself, {} {alone}", alone.side));
         remarks.extend(alone.broken.iter().map(|b| format!("{}: {}", b.invariant, b.detail)));
@@ -181,11 +237,100 @@ pub(crate) fn listed(summary: &Summary) -> Vec<(&Finding, String)> {
     for group in summary.groups() {
         listed.push((
             group.lead,
-            if group.lead.known { " (known)".to_owned() } else { String::new() },
+            match &group.lead.record {
+                _ if group.lead.known => " (known)".to_owned(),
+                Some(record) if record.rules_are_suspect => {
+                    " (the rules are the suspect)".to_owned()
+                }
+                _ => String::new(),
+            },
         ));
         listed.extend(
             group.variants.iter().map(|variant| (*variant, " (a variant of the above)".into())),
         );
     }
     listed
+}
+
+/// What a record holds from other processes, each part under its heading.
+pub(crate) fn attachments(record: &Record) -> Vec<(String, String)> {
+    let mut parts = Vec::from_iter(
+        record.exported.clone().map(|text| ("the program, as it was given".to_owned(), text)),
+    );
+    let difference = record.divergence.as_ref().map_or("", |found| &found.difference);
+    for (side, said) in [&record.left, &record.right].into_iter().zip(&record.transcripts) {
+        let Some(said) = said else { continue };
+        let streams = [("standard output", &said.stdout), ("standard error", &said.stderr)];
+        // The words of a crash have its standard error already.
+        let streams = streams.into_iter().filter(|(_, text)| {
+            !text.is_empty() && !difference.ends_with(&format!("standard error:\n{text}"))
+        });
+        let streams =
+            streams.map(|(name, text)| format!("{name}:\n  {}", text.replace('\n', "\n  ")));
+        let lines: Vec<_> = [said.fate().unwrap_or("it was still running".to_owned())]
+            .into_iter()
+            .chain(streams)
+            .collect();
+        parts.push((format!("what {side} said"), lines.join("\n")));
+    }
+    let verdicts = record.verdicts.iter().map(|side| match side.verdict.as_str() {
+        "agree" => format!("{}: agrees", side.side),
+        "diverge" => format!("{}: {}", side.side, side.detail),
+        _ => format!("{}: inconclusive, at {}", side.side, side.detail),
+    });
+    parts.extend(
+        (!record.verdicts.is_empty())
+            .then(|| ("each side".to_owned(), verdicts.collect::<Vec<_>>().join("\n"))),
+    );
+    parts
+}
+
+/// The difference, the remarks and the attachments, as plain lines.
+pub(crate) fn account(record: &Record) -> String {
+    let mut lines = vec![headline(record)];
+    lines.extend(record.divergence.iter().map(|divergence| divergence.difference.clone()));
+    lines.extend(remarks(record));
+    lines.extend(
+        attachments(record)
+            .into_iter()
+            .map(|(heading, text)| format!("\n{heading}:\n{}", text.trim_end())),
+    );
+    lines.join("\n")
+}
+
+/// Findings against sides.
+#[derive(serde::Serialize)]
+pub(crate) struct Matrix<'a> {
+    pub sides: Vec<&'a str>,
+    /// A signature, and a mark for each side.
+    pub rows: Vec<(&'a str, Vec<&'static str>)>,
+    pub legend: &'static str,
+}
+
+/// Which sides fail on each finding, where there are several.
+pub(crate) fn matrix(summary: &Summary) -> Option<Matrix<'_>> {
+    let leads: Vec<_> = summary
+        .groups()
+        .into_iter()
+        .filter_map(|group| Some((group.lead, group.lead.record.as_ref()?)))
+        .collect();
+    let mut sides = Vec::new();
+    for verdict in leads.iter().flat_map(|(_, record)| &record.verdicts) {
+        sides.extend((!sides.contains(&verdict.side.as_str())).then_some(verdict.side.as_str()));
+    }
+    let rows = leads.iter().map(|(finding, record)| {
+        let mark = |side: &&str| match record
+            .verdicts
+            .iter()
+            .find(|own| own.side == *side)
+            .map(|own| own.verdict.as_str())
+        {
+            Some("diverge") => "✗",
+            Some("agree") => "·",
+            _ => "?",
+        };
+        (finding.signature.as_str(), sides.iter().map(mark).collect())
+    });
+    let (rows, legend) = (rows.collect(), "✗ differs, · agrees, ? gave no verdict");
+    (!sides.is_empty()).then_some(Matrix { sides, rows, legend })
 }

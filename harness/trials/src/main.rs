@@ -39,7 +39,10 @@ impl Language for Unruly {
     fn info(&self) -> Info {
         let mut info = Info::new("unruly", "ops");
         (info.rules, info.faults) = (vec!["add", "mul", "never"], Bug::table());
-        info.features = vec![Feature::on("threads", "a second thread")];
+        info.features = vec![
+            Feature::on("threads", "a second thread"),
+            Feature::off("idleness", "empty programs"),
+        ];
         info
     }
 
@@ -68,7 +71,11 @@ impl Language for Unruly {
 
     fn generate(&self, bytes: &mut Unstructured<'_>, features: &Features) -> Vec<Op> {
         let threads = u8::from(features.has("threads"));
-        let ops = bytes.bytes(bytes.len().min(8)).unwrap_or_default().iter().zip(1..);
+        let ops = bytes
+            .bytes(bytes.len().min(if features.has("idleness") { 0 } else { 8 }))
+            .unwrap_or_default()
+            .iter()
+            .zip(1..);
         let op = |(byte, line): (&u8, u32)| {
             let thread = (byte & threads).into();
             Op { thread, is_product: byte & 2 != 0, operand: 1 + (byte >> 5), line }

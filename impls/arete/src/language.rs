@@ -33,6 +33,10 @@ impl Language for Arete {
         syntax::print(&program.written)
     }
 
+    fn forms(&self, program: &Program, forms: &mut Vec<&'static str>) {
+        program.written.forms(forms);
+    }
+
     fn size(&self, program: &Program) -> usize {
         program.written.size()
     }

@@ -45,6 +45,10 @@ impl Language for LambdaRef {
         syntax::print(program)
     }
 
+    fn forms(&self, program: &Tree, forms: &mut Vec<&'static str>) {
+        program.forms(forms);
+    }
+
     fn size(&self, program: &Tree) -> usize {
         program.size as usize
     }

@@ -20,7 +20,7 @@ impl Browser {
         let script = "[ \"$(id -u)\" = 0 ] && set -- --no-sandbox \"$@\"; \
                       exec chromium --headless --disable-gpu --disable-quic --no-first-run \
                       --disable-background-networking --disable-component-update --disable-sync \
-                      --remote-debugging-pipe \"$@\" 3<&0 4>&1 >/dev/null 2>&1";
+                      --window-size=1500,1000 --remote-debugging-pipe \"$@\" 3<&0 4>&1 >/dev/null 2>&1";
         let mut command = Command::new("sh");
         command.args(["-c", script, "sh", &format!("--user-data-dir={}", profile.display())]);
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -119,4 +119,57 @@ fn a_report_steps_from_the_keyboard_and_highlights_the_difference() {
         let url = event["params"]["request"]["url"].as_str().unwrap_or("file:");
         assert!(url.starts_with("file:") || url.starts_with("data:"), "{url}");
     }
+}
+
+/// At every step of every finding: the arrows, and the texts that one runs through or that are small.
+const SURVEY: &str = "(() => {
+  let arrows = 0;
+  const crossed = [], small = [];
+  for (const slider of document.querySelectorAll('.stepper input')) {
+    for (let at = Number(slider.max); at >= 0; at -= 7) {
+      slider.value = at;
+      slider.dispatchEvent(new Event('input'));
+      for (const svg of slider.closest('.stepper').querySelectorAll('svg')) {
+        const texts = [...svg.querySelectorAll('text')].map((text) => [text.textContent, text.getBBox()]);
+        if (svg.getScreenCTM().a < 1) small.push(svg.getScreenCTM().a);
+        for (const edge of svg.querySelectorAll('.edge')) {
+          arrows++;
+          const corners = edge.getAttribute('d').match(/[\\d.]+ [\\d.]+/g).map((pair) => pair.split(' ').map(Number));
+          corners.slice(1).forEach(([x, y], at) => {
+            const [lastX, lastY] = corners[at];
+            const meets = ([, box]) => Math.max(x, lastX) > box.x && Math.min(x, lastX) < box.x + box.width
+              && Math.max(y, lastY) > box.y && Math.min(y, lastY) < box.y + box.height;
+            crossed.push(...texts.filter(meets).map(([text]) => text));
+          });
+        }
+      }
+    }
+  }
+  return { arrows, crossed, small };
+})()";
+
+#[test]
+fn no_arrow_crosses_text_and_no_picture_is_scaled_down() {
+    if !needs("Chromium", "chromium", &["--version"]) {
+        return;
+    }
+    let desk = tempfile::tempdir().unwrap();
+    for (language, faults) in [
+        ("verona", "merge-aliases+result-cown-counted-twice"),
+        ("arete", "write-keeps-old+path-reversed"),
+        ("lambda-ref", "stale-load+call-copies-cell"),
+    ] {
+        twinstep(
+            desk.path(),
+            1,
+            &format!("fuzz {language} --seed 1 --cases 100 --out {language} --right fast+{faults}"),
+            &[],
+        );
+    }
+    twinstep(desk.path(), 1, "merge verona arete lambda-ref --out all", &[]);
+    let mut browser =
+        Browser::open(&desk.path().join("all/report.html"), &desk.path().join("profile"));
+    let survey = browser.eval(SURVEY);
+    assert!(survey["arrows"].as_u64() > Some(100), "{survey}");
+    assert_eq!((&survey["crossed"], &survey["small"]), (&json!([]), &json!([])));
 }

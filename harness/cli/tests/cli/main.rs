@@ -3,7 +3,9 @@
 mod browser;
 mod clients;
 mod languages;
+mod outside;
 mod released;
+mod saved;
 mod verona;
 
 use serde_json::Value;

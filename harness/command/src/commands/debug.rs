@@ -66,7 +66,7 @@ impl Debug {
                 break;
             }
             let answer = obey(&mut debugger, command, argument.trim());
-            console.print(&printable(
+            console.stream(&printable(
                 &(answer.unwrap_or_else(|complaint| complaint + "\n") + prompt),
             ))?;
         }

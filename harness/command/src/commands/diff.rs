@@ -8,7 +8,7 @@ use crate::{Console, Status};
 use clap::Args;
 use std::path::{Path, PathBuf};
 use twinstep_core::engine::campaign::write_atomically;
-use twinstep_core::engine::{Lockstep, Record, unmet};
+use twinstep_core::engine::{Panel, Record, Reproduced, unmet, unmet_apart_from_the_run};
 use twinstep_core::{Error, Limits};
 use twinstep_report::{dot, html, json, printable, terminal};
 
@@ -51,9 +51,21 @@ impl Diff {
         };
         let loaded = languages.load(&given, self.reading.lang.as_deref(), self.reading.raw)?;
         let extension = loaded.semantics.info.extension;
-        let mut lockstep = Lockstep::new(&self.sides.setup(loaded.semantics, Limits::LOCKSTEP)?)?;
-        let mut record =
-            Record::of(&mut lockstep, &loaded.case, if page.is_some() { HTML_STATES } else { 6 });
+        let setup = self.sides.setup(loaded.semantics, Limits::LOCKSTEP)?;
+        let mut panel = Panel::new(&setup)?;
+        let (mut record, at) = Record::of_panel(
+            &mut panel,
+            &loaded.case,
+            if page.is_some() { HTML_STATES } else { 6 },
+        );
+        if let Some(found) = record
+            .divergence
+            .as_ref()
+            .filter(|found| !found.is_hang() && panel.pairs[at].setup.is_external())
+        {
+            let again = Reproduced::count(&mut panel.pairs[at], &loaded.case, found, &|| false);
+            record.reproduced = Some(again);
+        }
         let out = self.out.unwrap_or_else(|| Path::new(RUNS).join("diff"));
         let named = |extension: &str| out.join(format!("{}.{extension}", stem(&given)));
 
@@ -61,13 +73,15 @@ impl Diff {
         if loaded.was_raw {
             file = write_beside(&out, &stem(&given), extension, &record.case)?;
             console.remark(&format!("as text: {}", file.display()));
-        } else if let Some(lang) =
-            self.reading.lang.filter(|_| lockstep.setup.semantics.settings.is_none())
+        } else if let Some(lang) = self.reading.lang.filter(|_| setup.semantics.settings.is_none())
         {
             record.flags.push(format!("--lang={lang}"));
         }
         let (mut text, mut data) = (terminal::record(&record, &file), json::record(&record, &file));
-        let missed = unmet(&record, &loaded.case.directives).filter(|_| record.outcome.is_some());
+        let missed = record.outcome.as_ref().and_then(|_| {
+            unmet(&record, &loaded.case.directives)
+                .or_else(|| unmet_apart_from_the_run(&setup, &loaded.case, &record))
+        });
         if let Some(missed) = &missed {
             text += &format!("failed expectation: {}\n", printable(missed));
             data["failed_expectation"] = missed.as_str().into();

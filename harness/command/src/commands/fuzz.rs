@@ -20,7 +20,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
 Examples:
   twinstep fuzz verona
   twinstep fuzz verona --cases 200000 --seed 1 --shard 0/4 --out shard-0
-  twinstep fuzz lambda-ref --right 'exec:python3 interp.py'
+  twinstep fuzz lambda-ref --right 'exec:python3 interp.py' --right 'cmd:./interp {}'
   twinstep fuzz arete --right 'cmd:./arete {}' --outcome exit-code --error-pattern 'failure'
 
 An unfinished campaign resumes when the same command is run again.")]
@@ -33,6 +33,9 @@ pub struct Fuzz {
     /// Stop after this many programs, counted over all shards
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..1 << 48))]
     cases: Option<u64>,
+    /// Stop at the first finding that is not known
+    #[arg(long)]
+    first: bool,
     /// The seed [default: a random one, or 0 with --shard]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -66,6 +69,7 @@ impl Fuzz {
             feedback: !self.blind,
             cases: self.cases,
             time: self.time.or(self.cases.is_none().then_some(DEFAULT_TIME)),
+            stops_at_first: self.first,
             jobs: self.jobs.count(),
             known: self.known.read()?,
             supervised: true,
@@ -74,9 +78,10 @@ impl Fuzz {
     }
 
     pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
+        let as_worker = supervisor::as_worker()?;
         let mut campaign = self.campaign(languages)?;
         let path = self.out.clone().unwrap_or_else(|| self.default_folder(&campaign));
-        let Some(interrupted) = supervisor::as_worker()? else {
+        let Some(interrupted) = as_worker else {
             return supervisor::supervise(&path);
         };
         let folder = Folder::lock(&path)?;
@@ -124,6 +129,8 @@ impl Fuzz {
                     stored.parts[0]
                 )));
             }
+        }
+        if Folder::holds_remains(path) {
             console.remark(&format!(
                 "the last campaign here is now in {}",
                 folder.archive()?.display()

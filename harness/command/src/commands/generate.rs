@@ -76,7 +76,7 @@ impl Gen {
             } else if self.cases == 1 {
                 console.print(&text)?;
             } else {
-                console.print(&format!(
+                console.stream(&format!(
                     "{} case {index}\n{}\n\n",
                     format.map_or(info.comment, |format| format.comment),
                     text.trim_end()

@@ -7,7 +7,7 @@ use crate::{Console, Status};
 use clap::Args;
 use serde_json::json;
 use std::path::{Path, PathBuf};
-use twinstep_core::engine::{Directives, Lockstep, Record};
+use twinstep_core::engine::{Directives, Lockstep, Record, stale_schedule};
 use twinstep_core::{Error, Limits, Side};
 
 /// Put a finding into the corpus, with the outcome that the rules give it
@@ -48,6 +48,11 @@ impl Promote {
                 "{file}: {side} gives no outcome to expect: it {why}"
             )));
         };
+        if let Some(stale) =
+            stale_schedule(&alone.setup, &case).filter(|_| record.skipped_moves > 0)
+        {
+            return Err(Error::usage(format!("{}: {stale}", self.case.file.display())));
+        }
         let expecting =
             Directives::expecting(case.directives.schedule, outcome, record.outputs.clone());
         let text =

@@ -8,8 +8,8 @@ use clap::Args;
 use serde_json::json;
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::path::{Path, PathBuf};
-use twinstep_core::engine::campaign::write_atomically;
-use twinstep_core::engine::{Failure, Lockstep, case_files, replay};
+use twinstep_core::engine::campaign::{Known, write_atomically};
+use twinstep_core::engine::{Case, Failure, Panel, Record, case_files, replay};
 use twinstep_core::{Error, Limits, read_text};
 use twinstep_report::junit::{self, Check, Standing};
 use twinstep_report::{markdown, printable, terminal};
@@ -46,11 +46,11 @@ impl Replay {
             let mut check = Check::passed(file.display().to_string());
             if let Err(Failure { reason, record }) = self.replay(&file, languages, &mut pairs)? {
                 let diverged = record.filter(|record| record.divergence.is_some());
-                let signature =
-                    diverged.as_ref().and_then(|r| r.divergence.as_ref()).map(|d| d.signature());
+                let is_known =
+                    diverged.as_ref().is_some_and(|record| is_known(&known, record, &mut pairs));
                 let detail =
                     diverged.map(|record| terminal::record(&record, &file)).unwrap_or_default();
-                if signature.is_some_and(|signature| known.has(&signature)) {
+                if is_known {
                     check.standing = Standing::Known;
                 } else {
                     check.standing = Standing::Failed;
@@ -87,7 +87,9 @@ impl Replay {
     fn files(&self, languages: &Languages) -> Result<Vec<PathBuf>, Error> {
         let chosen = self.lang.as_deref().map(|name| languages.named(name)).transpose()?;
         let is_case = |file: &Path| match &chosen {
-            Some(chosen) => file.extension().is_some_and(|found| found == chosen.info.extension),
+            Some(chosen) => file
+                .extension()
+                .is_some_and(|found| found.eq_ignore_ascii_case(chosen.info.extension)),
             None => languages.by_extension(file).next().is_some(),
         };
         let mut files = Vec::new();
@@ -108,19 +110,40 @@ impl Replay {
         &self,
         file: &Path,
         languages: &Languages,
-        pairs: &mut BTreeMap<&'static str, Lockstep>,
+        pairs: &mut BTreeMap<&'static str, Panel>,
     ) -> Result<Result<(), Failure>, Error> {
         let text = match read_text(file) {
             Ok(text) => text,
             Err(error) => return Ok(Err(Failure { reason: error.to_string(), record: None })),
         };
         let semantics = languages.of_text(file, &text, self.lang.as_deref())?;
-        let lockstep = match pairs.entry(semantics.info.name) {
+        let panel = match pairs.entry(semantics.info.name) {
             Entry::Occupied(pair) => pair.into_mut(),
             Entry::Vacant(pair) => {
-                pair.insert(Lockstep::new(&self.sides.setup(semantics, Limits::LOCKSTEP)?)?)
+                pair.insert(Panel::new(&self.sides.setup(semantics, Limits::LOCKSTEP)?)?)
             }
         };
-        Ok(replay(lockstep, &text))
+        Ok(replay(panel, &text))
     }
+}
+
+/// Whether a known line names the failure of every side that diverges.
+fn is_known(known: &Known, record: &Record, panels: &mut BTreeMap<&'static str, Panel>) -> bool {
+    let Some(panel) = panels.get_mut(record.language.as_str()) else { return false };
+    let Ok(case) = Case::parse(&panel.pairs[0].setup.semantics, record.case.clone()) else {
+        return false;
+    };
+    let mut diverging = panel
+        .pairs
+        .iter_mut()
+        .filter(|pair| record.sides().contains(&&*pair.setup.sides[1].to_string()));
+    diverging.all(|pair| {
+        let is_recorded = pair.setup.sides[1].to_string() == record.right;
+        let found = if is_recorded {
+            record.divergence.clone()
+        } else {
+            Record::of(pair, &case, 1).divergence
+        };
+        found.is_none_or(|found| known.excuses(pair, &case, &found))
+    })
 }

@@ -28,7 +28,7 @@ pub struct Merge {
     /// The combined folder
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Exit 1 if a shard is missing or unfinished
+    /// Exit 1 if a shard is missing, unfinished, damaged or short, or overlaps another
     #[arg(long)]
     strict: bool,
 }
@@ -46,12 +46,18 @@ impl Report {
             each.push(json::summary(&summary, folder));
             summaries.push(summary);
         }
+        let has_vacuous =
+            summaries.iter().any(|summary| summary.programs > 0 && summary.vacuity().is_some());
         let total = Summary::total(summaries);
         let mut all = json::summary(&total, Path::new(""));
         let findings = each.iter().filter_map(|one| one["findings"].as_array()).flatten();
         (all["findings"], all["campaigns"]) = (findings.cloned().collect(), json!(each));
         console.result(&texts.join("\n"), &all)?;
-        Ok(Status::found_if(total.new_findings() > 0))
+        Ok(if has_vacuous && total.new_findings() == 0 {
+            Status::Inconclusive
+        } else {
+            Status::found_if(total.new_findings() > 0)
+        })
     }
 }
 
@@ -82,7 +88,7 @@ pub fn present(summary: &Summary, folder: &Path, console: &Console) -> Result<St
     render(summary, folder)?;
     console.result(&terminal::summary(summary, folder), &json::summary(summary, folder))?;
     Ok(match summary.new_findings() {
-        0 if summary.programs > 0 && summary.programs == summary.inconclusive() => {
+        0 if (summary.programs > 0 || summary.finished) && summary.vacuity().is_some() => {
             Status::Inconclusive
         }
         count => Status::found_if(count > 0),

@@ -5,7 +5,7 @@ use crate::options::{CaseFile, Running};
 use crate::{Console, Status};
 use clap::Args;
 use serde_json::{Value, json};
-use twinstep_core::engine::{Pick, interpret};
+use twinstep_core::engine::{Pick, Setup, interpret, stale_schedule};
 use twinstep_core::{Ending, Error, Limits, Side};
 use twinstep_report::printable;
 
@@ -56,10 +56,16 @@ impl Run {
                 }
                 text.extend(step.output.iter().map(|output| format!("{output}\n")));
                 if text.len() > CHUNK_BYTES {
-                    printed = console.print(&printable(&std::mem::take(&mut text)));
+                    printed = console.stream(&printable(&std::mem::take(&mut text)));
                 }
             });
         printed?;
+        let short = Setup { limits: Limits::CAMPAIGN, ..setup.clone() };
+        if let Some(stale) =
+            stale_schedule(&short, &loaded.case).filter(|_| steps < short.limits.steps)
+        {
+            console.remark(&format!("warning: {stale}"));
+        }
         let mut data = json!({"outcome": null, "steps": steps, "outputs": outputs});
         if self.trace {
             data["trace"] = trace.into();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use twinstep_core::Error;
 use twinstep_core::engine::campaign::write_atomically;
-use twinstep_core::engine::shell_words;
+use twinstep_core::engine::{shell_words, streams};
 
 /// Submit a campaign to Slurm: a job array of shards, then a merge
 #[derive(Args)]
@@ -26,7 +26,7 @@ pub struct Slurm {
     /// The folder for shards, scripts and logs
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// An option for both sbatch calls, such as --sbatch=--partition=short
+    /// An option for sbatch, such as --sbatch=--partition=short; the merge gets all but --array and --dependency
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
     sbatch: Vec<String>,
     /// Write the scripts, but submit nothing
@@ -41,6 +41,10 @@ pub struct Slurm {
 struct ShardArguments {
     #[command(flatten)]
     fuzz: Fuzz,
+    #[arg(long)]
+    set: Vec<String>,
+    #[arg(long)]
+    json: bool,
 }
 
 impl Slurm {
@@ -54,7 +58,14 @@ impl Slurm {
                 refusal.lines().next().unwrap_or_default().replacen("error", "after --", 1),
             )
         })?;
-        parsed.fuzz.campaign(languages)?;
+        let settings = [languages.settings.clone(), parsed.set].concat();
+        parsed.fuzz.campaign(&Languages { settings, ..languages.clone() })?.try_sides()?;
+        if let Some((stream, _)) = streams().first() {
+            return Err(Error::usage(format!(
+                "{}: the shards cannot read a stream; give a file",
+                stream.display()
+            )));
+        }
 
         let out = std::path::absolute(&self.out).map_err(Error::io(&self.out))?;
         let own = std::env::current_exe().map_err(Error::io("this executable".as_ref()))?;
@@ -84,13 +95,16 @@ impl Slurm {
         // Slurm expands % in the name of a log.
         let logs = out.to_string_lossy().replace('%', "%%");
         let array = [format!("--array=0-{}", count - 1), format!("--output={logs}/shard-%a.log")];
-        let array = self.submit(&shard_script, &array)?;
+        let array = submit(&shard_script, &array, &self.sbatch)?;
         // `afterany`, since a shard with findings exits 1.
         let after =
             [format!("--dependency=afterany:{array}"), format!("--output={logs}/merge.log")];
-        let merge = self.submit(&merge_script, &after).map_err(|error| {
-            Error::usage(format!("the shards are job {array}, but the merge was refused: {error}"))
-        })?;
+        let merge =
+            submit(&merge_script, &after, &for_the_merge(&self.sbatch)).map_err(|error| {
+                Error::usage(format!(
+                    "the shards are job {array}, but the merge was refused: {error}"
+                ))
+            })?;
         let text = format!(
             "job {array} runs {count} shards; job {merge} merges them into {}/merged\n",
             out.display()
@@ -98,16 +112,38 @@ impl Slurm {
         (data["array_job"], data["merge_job"]) = (array.into(), merge.into());
         console.result(&text, &data).map(|()| Status::Clean)
     }
+}
 
-    fn submit(&self, script: &Path, options: &[String]) -> Result<String, Error> {
-        let mut sbatch = Command::new("sbatch");
-        sbatch.args(["--parsable", "--requeue", "--open-mode=append", "--job-name=twinstep"]);
-        let output = sbatch.args(options).args(&self.sbatch).arg(script).output();
-        let output = output.map_err(Error::io("sbatch".as_ref()))?;
-        if !output.status.success() {
-            return Err(Error::usage(String::from_utf8_lossy(&output.stderr).trim()));
+/// The options that do not say which tasks run, or when.
+fn for_the_merge(options: &[String]) -> Vec<String> {
+    let (mut kept, mut options) = (Vec::new(), options.iter());
+    while let Some(option) = options.next() {
+        let (name, value) = option
+            .split_once(['=', ' '])
+            .map_or((option.as_str(), None), |(name, value)| (name, Some(value)));
+        // `sbatch` takes any start of a long option that is not ambiguous.
+        let is_long = [("--ar", "--array"), ("--dep", "--dependency")]
+            .iter()
+            .any(|(least, whole)| name.starts_with(least) && whole.starts_with(name));
+        let is_short = name.starts_with("-a") || name.starts_with("-d");
+        if !is_long && !is_short {
+            kept.push(option.clone());
+        } else if value.is_none() && (is_long || name.len() == 2) {
+            options.next();
         }
-        let answer = String::from_utf8_lossy(&output.stdout);
-        Ok(answer.trim().split(';').next().unwrap_or_default().to_owned())
     }
+    kept
+}
+
+fn submit(script: &Path, options: &[String], users: &[String]) -> Result<String, Error> {
+    let mut sbatch = Command::new("sbatch");
+    sbatch.args(["--parsable", "--requeue", "--open-mode=append", "--job-name=twinstep"]);
+    let output =
+        sbatch.args(options).args(users).arg(script).env_remove("SBATCH_ARRAY_INX").output();
+    let output = output.map_err(Error::io("sbatch".as_ref()))?;
+    if !output.status.success() {
+        return Err(Error::usage(String::from_utf8_lossy(&output.stderr).trim()));
+    }
+    let answer = String::from_utf8_lossy(&output.stdout);
+    Ok(answer.trim().split(';').next().unwrap_or_default().to_owned())
 }

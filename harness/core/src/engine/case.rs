@@ -1,5 +1,6 @@
 //! The case format: a program, and directives in its comments.
 
+use super::directive_line::{self, KEYS, Line, is_blank, key_and_value};
 use super::{Program, Schedule, Semantics};
 use crate::{Info, Outcome, Rejection};
 
@@ -56,10 +57,6 @@ impl Case {
     }
 }
 
-fn directive<'a>(line: &'a str, info: &Info) -> Option<&'a str> {
-    line.trim_start().strip_prefix(info.comment)?.strip_prefix("@ ")
-}
-
 impl Directives {
     /// The expectations that a run with this outcome and these outputs meets.
     pub fn expecting(schedule: Schedule, outcome: &Outcome, outputs: Vec<String>) -> Self {
@@ -74,22 +71,43 @@ impl Directives {
     /// If one is unknown or malformed, since a misspelt expectation would pass unnoticed.
     pub fn parse(text: &str, info: &Info) -> Result<Self, Rejection> {
         let mut directives = Self::default();
+        let mut unmarked = None;
         for (line, number) in text.lines().zip(1..) {
-            if let Some(body) = directive(line, info) {
-                let column = line[..line.len() - body.len()].chars().count() as u32 + 1;
-                let refuse = |cause| Rejection::new("directive", number, column, cause);
-                directives.read(body, info).map_err(refuse)?;
+            let refuse = |at: usize, cause| {
+                Rejection::new("directive", number, line[..at].chars().count() as u32 + 1, cause)
+            };
+            match directive_line::read(line, info.comment) {
+                Line::Plain => {}
+                Line::Directive { body, .. } => directives
+                    .read(body, info)
+                    .map_err(|cause| refuse(line.len() - body.len(), cause))?,
+                Line::Unmarked { body, .. } => {
+                    unmarked = unmarked.or(outcome(key_and_value(body).1).ok())
+                }
+                Line::Misplaced(at) => {
+                    let cause = format!(
+                        "this looks like a directive; start its comment with `{}@ `, or reword it",
+                        info.comment
+                    );
+                    return Err(refuse(at, cause));
+                }
             }
         }
-        Ok(directives)
+        Ok(Self { expect: directives.expect.or(unmarked), ..directives })
     }
 
     fn read(&mut self, body: &str, info: &Info) -> Result<(), String> {
-        let (key, value) = body.split_once(':').unwrap_or((body, ""));
-        let value = value.trim();
-        match key.trim() {
+        let (key, value) = key_and_value(body);
+        let is_repeated = [
+            ("expect", self.expect.is_some()),
+            ("vars", self.vars.is_some()),
+            ("check", self.check.is_some()),
+        ];
+        if is_repeated.contains(&(&key, true)) {
+            return Err(format!("a second `{key}`"));
+        }
+        match key.as_str() {
             "schedule" => self.schedule.extend_from(value, info)?,
-            "expect" if self.expect.is_some() => return Err("a second `expect`".to_owned()),
             "expect" => self.expect = Some(outcome(value)?),
             "output" => self.outputs.push(unquoted(value)),
             "vars" => self.vars = Some(serde_json::from_str(value).map_err(|e| e.to_string())?),
@@ -100,8 +118,8 @@ impl Directives {
             "note" => {}
             other => {
                 return Err(format!(
-                    "unknown directive `{other}`; use case, schedule, expect, output, vars, \
-                     check or note"
+                    "unknown directive `{other}`; write KEY: VALUE, with one of {}",
+                    KEYS.join(", ")
                 ));
             }
         }
@@ -111,10 +129,17 @@ impl Directives {
     /// Replaces the directives of `text` with these, keeping its notes. They go at the end, and
     /// old ones leave a blank line, so that no line of the program moves.
     pub fn attach(&self, text: &str, info: &Info) -> String {
-        let is_note = |body: &&str| body.starts_with("note:");
-        let notes = text.lines().filter_map(|line| directive(line, info)).filter(is_note);
-        let mut lines = vec![format!("case: {CASE_FORMAT}")];
-        lines.extend(notes.map(str::to_owned));
+        let (mut lines, mut program) = (vec![format!("case: {CASE_FORMAT}")], Vec::new());
+        for line in text.lines() {
+            program.push(match directive_line::read(line, info.comment) {
+                Line::Directive { code, body } | Line::Unmarked { code, body } => {
+                    let (key, note) = key_and_value(body);
+                    lines.extend((key == "note").then(|| format!("note: {note}")));
+                    code.trim_end()
+                }
+                _ => line,
+            });
+        }
         let schedule = self.schedule.words(info);
         lines.extend(schedule.chunks(8).map(|words| format!("schedule: {}", words.join(" "))));
         lines.extend(self.check.iter().map(|verdict| match verdict {
@@ -128,8 +153,7 @@ impl Directives {
         }));
         lines.extend(self.vars.iter().map(|vars| format!("vars: {vars}")));
 
-        let program = text.lines().map(|l| if directive(l, info).is_some() { "" } else { l });
-        let program = program.collect::<Vec<_>>().join("\n");
+        let program = program.join("\n");
         let lines: String =
             lines.iter().map(|line| format!("{}@ {line}\n", info.comment)).collect();
         format!("{}\n\n{lines}", program.trim_end())
@@ -137,7 +161,7 @@ impl Directives {
 }
 
 fn outcome(text: &str) -> Result<Outcome, String> {
-    match text.split_once(' ').unwrap_or((text, "")) {
+    match text.split_once(is_blank).unwrap_or((text, "")) {
         ("value", value) => Ok(Outcome::value(unquoted(value.trim()))),
         ("error", rest) if !rest.is_empty() => match rest.rsplit_once(" line ") {
             None => Ok(Outcome::error(rest.trim(), 0)),

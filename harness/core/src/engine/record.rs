@@ -1,15 +1,19 @@
 //! Everything that a report says about one case.
 
+use super::lockstep::alike;
 use super::{
-    Case, Divergence, Lockstep, Pick, Progress, Replay, Schedule, Setup, Verdict, Watcher,
+    Case, Divergence, Kind, Lockstep, Panel, Pick, Progress, Replay, Reproduced, Schedule, Setup,
+    Verdict, Watcher,
 };
-use crate::snapshot::StateView;
+use crate::outside::Transcript;
+use crate::snapshot::{Mask, StateView};
 use crate::{Move, Outcome, Snapshot, Step};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
 
 /// The newest version of a stored record.
-pub const RECORD_FORMAT: u32 = 1;
+pub const RECORD_FORMAT: u32 = 2;
 
 /// A case, its verdict and its last steps. Reports are made from this alone, so rendering one
 /// never runs a command.
@@ -49,6 +53,35 @@ pub struct Record {
     pub boxes: Vec<String>,
     /// The last states, oldest first.
     pub trace: Vec<Moment>,
+    /// What each side that is another process said.
+    #[serde(default)]
+    pub transcripts: [Option<Transcript>; 2],
+    /// The program as those processes got it, if that is in another syntax.
+    #[serde(default)]
+    pub exported: Option<String>,
+    /// How often the failure came again.
+    #[serde(default)]
+    pub reproduced: Option<Reproduced>,
+    /// The programs that a process must have run before, if it passes the case by itself.
+    #[serde(default)]
+    pub earlier: Vec<String>,
+    /// Where there are several right sides: how each fares on the case.
+    #[serde(default)]
+    pub verdicts: Vec<SideVerdict>,
+    /// Whether all of those agree with one another, against the left side.
+    #[serde(default)]
+    pub rules_are_suspect: bool,
+}
+
+/// How one of several right sides fares on a case.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SideVerdict {
+    /// The side, as it was written.
+    pub side: String,
+    /// `agree`, `diverge` or `inconclusive`.
+    pub verdict: String,
+    /// The first line of the difference, or the limit.
+    pub detail: String,
 }
 
 /// A state of both sides, and the step that led to it.
@@ -179,22 +212,157 @@ impl Kept {
 
 impl Record {
     /// The shell command that runs the case at `file` again.
-    pub fn command(&self, file: &std::path::Path) -> String {
-        let file = file.to_string_lossy();
-        let file = if file.starts_with('-') { format!("./{file}") } else { file.into_owned() };
-        let words = ["diff", &file].into_iter().chain(self.flags.iter().map(String::as_str));
+    pub fn command(&self, file: &Path) -> String {
+        let word = |file: &Path| match file.to_string_lossy() {
+            file if file.starts_with('-') => format!("./{file}"),
+            file => file.into_owned(),
+        };
+        // `replay` gives its files to one process, in order.
+        let files: Vec<_> = self
+            .earlier_files(file)
+            .take(1)
+            .filter_map(|first| first.parent().map(word))
+            .chain([word(file)])
+            .collect();
+        let verb = if self.earlier.is_empty() { "diff" } else { "replay" };
+        let words = [verb].into_iter().chain(files.iter().chain(&self.flags).map(String::as_str));
         format!("{} {}", super::program_name(), super::shell_words(words))
+    }
+
+    /// Where the [`earlier`](Self::earlier) programs of the case at `file` are kept.
+    pub fn earlier_files(&self, file: &Path) -> impl Iterator<Item = PathBuf> {
+        let folder = file.with_extension(format!("after-{}", self.earlier.len()));
+        let extension = file.extension().unwrap_or_default().to_owned();
+        (1..=self.earlier.len())
+            .map(move |number| folder.join(format!("{number:03}")).with_extension(&extension))
+    }
+
+    /// Whether the sides ran step by step together, rather than one after the other.
+    pub fn was_stepped(&self) -> bool {
+        self.not_compared.iter().all(|part| part != "moves")
+    }
+
+    /// The right sides that diverge, as they were written.
+    pub fn sides(&self) -> Vec<&str> {
+        match &self.verdicts[..] {
+            [] => self.divergence.iter().map(|_| self.right.as_str()).collect(),
+            all => all
+                .iter()
+                .filter(|side| side.verdict == "diverge")
+                .map(|side| side.side.as_str())
+                .collect(),
+        }
+    }
+
+    /// Runs the case on the panel's other sides too. This record is of the pair `own`.
+    pub fn poll(&mut self, panel: &mut Panel, own: usize, case: &Case) {
+        let run = |(at, pair): (usize, &mut Lockstep)| match &self.divergence {
+            Some(found) if at == own => Verdict::Diverge(Box::new(found.clone())),
+            _ => pair.run(&case.program, &mut Replay::new(&case.directives.schedule), &mut ()),
+        };
+        if panel.pairs.len() > 1 {
+            let verdicts: Vec<_> = panel.pairs.iter_mut().enumerate().map(run).collect();
+            self.note_verdicts(panel, &verdicts);
+        }
+    }
+
+    /// Runs a case on every side. The record is of the first that diverges, or else reaches a limit.
+    pub fn of_panel(panel: &mut Panel, case: &Case, window: usize) -> (Self, usize) {
+        if let [pair] = &mut panel.pairs[..] {
+            return (Self::of(pair, case, window), 0);
+        }
+        let mut replay = Replay::new(&case.directives.schedule);
+        let mut verdicts = panel.run(&case.program, &mut replay, &mut ());
+        for (pair, verdict) in panel.pairs.iter_mut().zip(&mut verdicts) {
+            *verdict =
+                pair.confirmed(verdict.clone(), &case.program, &case.directives.schedule, &mut ());
+        }
+        let gravity = |verdict: &Verdict| {
+            ["diverge", "inconclusive", "agree"].iter().position(|name| *name == verdict.name())
+        };
+        let at = (0..verdicts.len()).min_by_key(|at| gravity(&verdicts[*at])).unwrap_or(0);
+        let pair = &mut panel.pairs[at];
+        // A picture of the steps takes a run of its own.
+        let mut record = match &verdicts[at] {
+            Verdict::Diverge(_) if !pair.is_apart() => Self::of_one_run(pair, case, window),
+            verdict => Self::after(
+                pair,
+                case,
+                verdict.clone(),
+                &VecDeque::new(),
+                replay.skipped + replay.unused(),
+            ),
+        };
+        record.note_verdicts(panel, &verdicts);
+        (record, at)
+    }
+
+    fn note_verdicts(&mut self, panel: &Panel, verdicts: &[Verdict]) {
+        let described = panel.pairs.iter().zip(verdicts).map(|(pair, verdict)| SideVerdict {
+            side: pair.setup.sides[1].to_string(),
+            verdict: verdict.name().to_owned(),
+            detail: match verdict {
+                Verdict::Agree(_) => String::new(),
+                Verdict::Diverge(found) => {
+                    found.difference.lines().next().unwrap_or_default().to_owned()
+                }
+                Verdict::Inconclusive(limit) => limit.clone(),
+            },
+        });
+        self.verdicts = described.collect();
+        let mask = Mask::new(&panel.hidden());
+        let agree = |ours: &Divergence, theirs: &Divergence| match (&ours.answer, &theirs.answer) {
+            (Some(ours), Some(theirs)) => alike(ours, theirs, &mask),
+            _ => {
+                ours.kind != Kind::Crash
+                    && (ours.step, &ours.difference) == (theirs.step, &theirs.difference)
+            }
+        };
+        let all: Option<Vec<_>> = verdicts.iter().map(Verdict::divergence).collect();
+        self.rules_are_suspect = all
+            .is_some_and(|all| all.iter().all(|ours| all.iter().all(|theirs| agree(ours, theirs))));
     }
 
     /// Runs a case, keeping its last `window` states.
     pub fn of(lockstep: &mut Lockstep, case: &Case, window: usize) -> Self {
+        Self::recorded(lockstep, case, window, Lockstep::run)
+    }
+
+    /// The same, taking a hang at its word.
+    pub(crate) fn of_one_run(lockstep: &mut Lockstep, case: &Case, window: usize) -> Self {
+        Self::recorded(lockstep, case, window, Lockstep::run_once)
+    }
+
+    fn recorded(
+        lockstep: &mut Lockstep,
+        case: &Case,
+        window: usize,
+        run: fn(
+            &mut Lockstep,
+            &super::Program,
+            &mut dyn super::Scheduler,
+            &mut dyn Watcher,
+        ) -> Verdict,
+    ) -> Self {
         let mut recorder = Recorder { window, kept: VecDeque::new() };
         let mut replay = Replay::new(&case.directives.schedule);
-        let verdict = lockstep.run(&case.program, &mut replay, &mut recorder);
+        let verdict = run(lockstep, &case.program, &mut replay, &mut recorder);
+        // Past a divergence or a limit the rest of the schedule had no chance.
+        let unused = if matches!(verdict, Verdict::Agree(_)) { replay.unused() } else { 0 };
+        Self::after(lockstep, case, verdict, &recorder.kept, replay.skipped + unused)
+    }
+
+    fn after(
+        lockstep: &Lockstep,
+        case: &Case,
+        verdict: Verdict,
+        kept: &VecDeque<Kept>,
+        skipped_moves: usize,
+    ) -> Self {
         let setup = &lockstep.setup;
         let name = verdict.name().to_owned();
         let (outcome, limit, divergence) = parts(verdict);
-        let has_parted = divergence.as_ref().is_some_and(|d| d.kind != super::Kind::Crash);
+        let has_parted = divergence.as_ref().is_some_and(|d| d.kind != Kind::Crash);
         let side = |at: usize| setup.sides.get(at).map(ToString::to_string).unwrap_or_default();
         Self {
             format: RECORD_FORMAT,
@@ -211,10 +379,24 @@ impl Record {
                 vec![]
             },
             not_compared: lockstep.hidden.clone(),
-            skipped_moves: replay.skipped,
+            skipped_moves,
             boxes: setup.semantics.info.boxes.iter().map(|kind| (*kind).to_owned()).collect(),
-            trace: recorder.kept.iter().map(|kept| kept.moment(lockstep)).collect(),
+            trace: kept.iter().map(|kept| kept.moment(lockstep)).collect(),
             outputs: lockstep.progress.outputs.clone(),
+            transcripts: lockstep
+                .progress
+                .transcripts
+                .each_ref()
+                .map(|said| said.as_ref().map(Transcript::for_report)),
+            exported: setup
+                .semantics
+                .outside_format()
+                .filter(|_| setup.is_external())
+                .and_then(|format| setup.semantics.export(&case.program, format.name).ok()),
+            reproduced: None,
+            earlier: Vec::new(),
+            verdicts: Vec::new(),
+            rules_are_suspect: false,
             outcome,
             limit,
             divergence,

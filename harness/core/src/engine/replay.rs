@@ -1,7 +1,7 @@
 //! Holds a case to its expectations.
 
-use super::{Case, Directives, Lockstep, Record};
-use crate::{Error, Outcome};
+use super::{Case, Directives, Lockstep, Panel, Record, Replay, Setup};
+use crate::{Error, Outcome, Side};
 use std::path::{Path, PathBuf};
 
 /// Why a case of the corpus failed.
@@ -17,7 +17,7 @@ pub struct Failure {
 /// # Errors
 /// If a folder cannot be read.
 pub fn case_files(path: &Path, wanted: &dyn Fn(&Path) -> bool) -> Result<Vec<PathBuf>, Error> {
-    if !path.metadata().map_err(Error::io(path))?.is_dir() {
+    if path == Path::new("-") || !path.metadata().map_err(Error::io(path))?.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
     let mut files = Vec::new();
@@ -38,8 +38,8 @@ pub fn case_files(path: &Path, wanted: &dyn Fn(&Path) -> bool) -> Result<Vec<Pat
 ///
 /// # Errors
 /// The first expectation that fails. Diverging or reaching a limit fails too.
-pub fn replay(lockstep: &mut Lockstep, text: &str) -> Result<(), Failure> {
-    let semantics = lockstep.setup.semantics.clone();
+pub fn replay(panel: &mut Panel, text: &str) -> Result<(), Failure> {
+    let semantics = panel.pairs[0].setup.semantics.clone();
     let early = |reason| Failure { reason, record: None };
     let rejected = |rejection: &crate::Rejection| early(format!("rejected at {rejection}"));
     let directives = Directives::parse(text, &semantics.info).map_err(|r| rejected(&r))?;
@@ -51,23 +51,52 @@ pub fn replay(lockstep: &mut Lockstep, text: &str) -> Result<(), Failure> {
             return if is_expected { Ok(()) } else { Err(rejected(&rejection)) };
         }
     };
-    match (&directives.check, directives.check.as_ref().map(|_| semantics.check(&program))) {
-        (Some(Some(expected)), Some(Ok(()))) => {
-            return Err(early(format!("expected the check to give `{expected}`, but it passed")));
-        }
-        (Some(expected), Some(Err(rejection)))
-            if !expected.as_ref().is_some_and(|e| meets(&rejection.outcome(), e)) =>
-        {
-            return Err(rejected(&rejection));
-        }
-        _ => {}
-    }
     let case = Case { text: text.to_owned(), program, directives };
-    let record = Record::of(lockstep, &case, 6);
-    match unmet(&record, &case.directives) {
+    let (record, at) = Record::of_panel(panel, &case, 6);
+    match unmet(&record, &case.directives)
+        .or_else(|| unmet_apart_from_the_run(&panel.pairs[at].setup, &case, &record))
+    {
         Some(reason) => Err(Failure { reason, record: Some(Box::new(record)) }),
         None => Ok(()),
     }
+}
+
+/// Why the static checks or the schedule are not as the case says, if they are not.
+pub fn unmet_apart_from_the_run(setup: &Setup, case: &Case, record: &Record) -> Option<String> {
+    let checked = case.directives.check.as_ref().and_then(|expected| {
+        match (expected, setup.semantics.check(&case.program)) {
+            (None, Ok(())) => None,
+            (Some(expected), Ok(())) => {
+                Some(format!("expected the check to give `{expected}`, but it passed"))
+            }
+            (Some(expected), Err(rejection)) if meets(&rejection.outcome(), expected) => None,
+            (_, Err(rejection)) => Some(format!("rejected at {rejection}")),
+        }
+    });
+    checked.or_else(|| (record.skipped_moves > 0).then(|| stale_schedule(setup, case))?)
+}
+
+/// Says so if the schedule has a move that the rules do not offer in its place. One that a rule
+/// offers only as its spec wrote it is not stale, since an erratum's witness needs it.
+pub fn stale_schedule(setup: &Setup, case: &Case) -> Option<String> {
+    let missed = |side: Side| {
+        let mut alone = Lockstep::new(&Setup { isolated: false, ..setup.alone(&side) }).ok()?;
+        let mut replay = Replay::new(&case.directives.schedule);
+        alone.tolerant = true;
+        alone.run(&case.program, &mut replay, &mut ());
+        Some(replay.first_missed())
+    };
+    let pick = (case.directives.schedule.deviations() > 0).then(|| missed(Side::naive()))???;
+    let mut switchable =
+        setup.semantics.info.errata.iter().filter(|erratum| erratum.witness().is_some());
+    let is_as_written =
+        switchable.any(|erratum| missed(Side::naive().with(erratum.name)) == Some(None));
+    (!is_as_written).then(|| {
+        format!(
+            "the schedule is stale: its move {} is never taken",
+            pick.text(&setup.semantics.info)
+        )
+    })
 }
 
 /// Why a run does not meet the expectations, if it does not.

@@ -112,12 +112,24 @@ pub struct Replay<'a> {
     used: u64,
     /// How many entries were skipped because their move was not enabled.
     pub skipped: usize,
+    first_skipped: Option<Pick>,
 }
 
 impl<'a> Replay<'a> {
     /// Starts at the first entry.
     pub fn new(schedule: &'a Schedule) -> Self {
-        Self { runs: &schedule.runs, used: 0, skipped: 0 }
+        Self { runs: &schedule.runs, used: 0, skipped: 0, first_skipped: None }
+    }
+
+    /// How many entries that name a move have not been reached.
+    pub fn unused(&self) -> usize {
+        self.runs.iter().filter(|(pick, _)| *pick != Pick::Default).count()
+    }
+
+    /// The first move that was skipped, or not reached.
+    pub fn first_missed(&self) -> Option<Pick> {
+        self.first_skipped
+            .or_else(|| self.runs.iter().map(|(pick, _)| *pick).find(|pick| *pick != Pick::Default))
     }
 
     /// Whether only the default is left.
@@ -139,7 +151,10 @@ impl Scheduler for Replay<'_> {
             }
             match chosen {
                 Some(chosen) => return chosen,
-                None => self.skipped += 1,
+                None => {
+                    self.skipped += 1;
+                    self.first_skipped.get_or_insert(*pick);
+                }
             }
         }
         default

@@ -175,6 +175,10 @@ impl<L: Language> Language for Erased<L> {
         self.0.export(typed(program), format)
     }
 
+    fn forms(&self, program: &Program, forms: &mut Vec<&'static str>) {
+        self.0.forms(typed(program), forms);
+    }
+
     fn size(&self, program: &Program) -> usize {
         self.0.size(typed(program))
     }

@@ -99,6 +99,11 @@ impl Divergence {
         }
     }
 
+    /// Whether both sides ran to their end, and their results differ.
+    pub fn is_wrong_answer(&self) -> bool {
+        matches!(self.kind, Kind::Outcome | Kind::Output)
+    }
+
     /// Whether a side took longer than it was given.
     pub fn is_hang(&self) -> bool {
         self.kind == Kind::Crash && self.field == crate::outside::HANG

@@ -1,78 +1,99 @@
 // Gives each node one place for its whole life, on both sides, so that nothing moves between steps.
-// A node that changes box has one place in each.
+// A node that changes box has one place in each. All of it lies on the grid that arrows follow.
+/* global title, rowText */
+/* exported layOut, clipped, CELL, ROW, PAD, MAX_ROWS */
 
-const CHAR = 6.7, ROW = 14, PAD = 6, GAP = 18, WIDTH = 540, MAX_CHARS = 34, MAX_ROWS = 16;
+/**
+ * @typedef {{x: number, y: number, width: number, height: number}} Rectangle
+ * @typedef {Rectangle & {name: string, home: string, targets: Set<string>, first: number, last: number,
+ *   textWidth: number, textHeight: number}} Place A box's text takes only a corner of it.
+ * @typedef {{places: Map<string, Place>, width: number, height: number}} Layout
+ */
 
-// One side of one moment: its nodes by name, each knowing the box that it is in.
-function unpack(film, packed) {
-  const nodes = new Map();
-  for (const position of packed.cards) {
-    const [name, kind, rows] = film.cards[position];
-    nodes.set(name, { name, kind, rows, isBox: film.boxes.includes(kind) });
-  }
-  for (const node of nodes.values()) {
-    const location = node.rows.find(([key]) => key === "location");
-    const home = location && nodes.get(location[2][0]);
-    node.home = home && home.isBox && !node.isBox ? home.name : "";
-    node.place = JSON.stringify([node.home, node.name]);
-    node.rows = node.rows.filter((row) => !(node.home && row === location));
-  }
-  return nodes;
-}
+const CELL = 7, ROW = 2 * CELL, PAD = CELL, GAP = 4 * CELL, MARGIN = 3 * CELL;
+const MAX_CHARS = 34, MAX_ROWS = 16;
 
-const title = (node) => (node.name === "root" ? "root" : `${node.kind} ${node.name}`);
-const rowText = ([key, text]) => `${key} ${text}`;
+/** @param {string} text */
+const clipped = (text) => (text.length > MAX_CHARS ? `${text.slice(0, MAX_CHARS - 1)}…` : text);
 
-// Puts each place as high, and then as far left, as it fits. Two places may share room if they are
-// never shown in the same moment. Returns the size that they take.
-function pack(places, width) {
+const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+ruler.font = `bold 11px ${getComputedStyle(document.documentElement).getPropertyValue("--mono")}`;
+
+/** @param {string} text */
+const widthOf = (text) => Math.ceil(ruler.measureText(`≠ ${clipped(text)}`).width / CELL) * CELL + 2 * PAD;
+
+/**
+ * Puts each place high up, and near those that it is linked with. Two places may share room if they
+ * are never shown in the same moment. Returns the size that they take.
+ * @param {Place[]} places
+ * @param {number} room
+ */
+function pack(places, room) {
+  /** @type {Place[]} */
   const placed = [];
   for (const place of places) {
     const rivals = placed.filter((other) => other.first <= place.last && place.first <= other.last);
-    const overlaps = (x, y, other) =>
-      x < other.x + other.width + GAP && other.x < x + place.width + GAP &&
-      y < other.y + other.height + GAP && other.y < y + place.height + GAP;
+    /** @param {number[]} corner */
+    const isFree = ([x, y]) => rivals.every((other) =>
+      x >= other.x + other.width + GAP || other.x >= x + place.width + GAP ||
+      y >= other.y + other.height + GAP || other.y >= y + place.height + GAP);
     const corners = rivals.flatMap(({ x, y, width, height }) => [[x + width + GAP, y], [x, y + height + GAP], [0, y + height + GAP]]);
+    const linked = rivals.filter((other) => other.targets.has(place.name) || place.targets.has(other.name));
+    /** @param {number[]} corner */
+    const cost = ([x, y]) => y + x / 100 + linked.reduce((sum, other) => sum + Math.hypot(other.x - x, other.y - y), 0) / Math.sqrt(linked.length || 1);
     [place.x, place.y] = [[0, 0], ...corners]
-      .filter(([x]) => x === 0 || x + place.width <= width)
-      .sort(([ax, ay], [bx, by]) => ay - by || ax - bx)
-      .find(([x, y]) => !rivals.some((other) => overlaps(x, y, other)));
+      .filter(([x]) => x === 0 || x + place.width <= room)
+      .sort((a, b) => cost(a) - cost(b))
+      .find(isFree) ?? [0, 0];
     placed.push(place);
   }
-  const extent = (end) => Math.max(0, ...placed.map(end));
-  return [extent((place) => place.x + place.width), extent((place) => place.y + place.height)];
+  return [Math.max(0, ...placed.map((place) => place.x + place.width)), Math.max(0, ...placed.map((place) => place.y + place.height))];
 }
 
-// `moments` has the two sides of each moment.
-function layOut(moments) {
+/**
+ * @param {State[][]} moments The two sides of each moment.
+ * @returns {Map<string, Place>}
+ */
+function measure(moments) {
   const places = new Map();
   // From the end, so that the state that matters most gets the best places.
   for (let at = moments.length - 1; at >= 0; at--) {
     for (const node of moments[at].flatMap((state) => [...state.values()])) {
-      const { name, kind, home } = node;
-      const place = places.get(node.place) ?? { name, kind, home, width: 0, height: 0, last: at };
-      const longest = node.rows.reduce((most, row) => Math.max(most, rowText(row).length), title(node).length);
-      place.width = Math.max(place.width, (Math.min(longest, MAX_CHARS) + 2) * CHAR + 2 * PAD);
-      place.height = Math.max(place.height, (Math.min(node.rows.length, MAX_ROWS) + 1) * ROW + 2 * PAD);
+      const place = places.get(node.place) ?? { name: node.name, home: node.home, targets: new Set(), x: 0, y: 0, width: 0, height: 0, last: at };
+      const texts = [title(node), ...node.rows.map(rowText), node.rows.length > MAX_ROWS ? "… 000000 more" : ""];
+      place.textWidth = place.width = texts.reduce((most, text) => Math.max(most, widthOf(text)), place.width);
+      place.textHeight = place.height = Math.max(place.height, (Math.min(node.rows.length, MAX_ROWS) + 1) * ROW + 2 * PAD);
+      for (const target of node.rows.flatMap((row) => row[2])) place.targets.add(target);
       place.first = at;
       places.set(node.place, place);
     }
   }
+  return places;
+}
+
+/**
+ * @param {State[][]} moments
+ * @param {number} room The width that the picture should not pass.
+ * @returns {Layout}
+ */
+function layOut(moments, room) {
+  const places = measure(moments);
+  /** @param {string} home */
   const within = (home) => [...places.values()].filter((place) => place.home === home);
-  const kinds = [...places.values()].map((place) => place.kind);
-  const outer = within("").sort((a, b) => b.last - a.last || kinds.indexOf(a.kind) - kinds.indexOf(b.kind));
-  for (const box of outer) {
-    const members = within(box.name);
-    const [width, height] = pack(members, WIDTH - box.width - PAD);
-    box.ownWidth = box.width;
-    box.width += members.length ? width + PAD : 0;
-    box.height = Math.max(box.height, height + 2 * PAD);
+  const outer = within("").sort((a, b) => b.last - a.last);
+  for (const box of outer.filter((place) => within(place.name).length > 0)) {
+    const members = within(box.name), inner = room - 4 * MARGIN;
+    const fitsBeside = members.every((member) => box.textWidth + member.width <= inner);
+    const [left, top] = fitsBeside ? [box.textWidth + MARGIN, MARGIN] : [MARGIN, box.textHeight + MARGIN];
+    const [width, height] = pack(members, inner + MARGIN - left);
+    for (const member of members) [member.x, member.y] = [member.x + left, member.y + top];
+    box.width = Math.max(box.width, left + width + MARGIN);
+    box.height = Math.max(box.height, top + height + MARGIN);
   }
-  const [width, height] = pack(outer, WIDTH);
+  const [width, height] = pack(outer, room - 2 * MARGIN);
   for (const box of outer) {
-    for (const member of within(box.name)) {
-      [member.x, member.y] = [box.x + box.ownWidth + member.x, box.y + PAD + member.y];
-    }
+    [box.x, box.y] = [box.x + MARGIN, box.y + MARGIN];
+    for (const member of within(box.name)) [member.x, member.y] = [box.x + member.x, box.y + member.y];
   }
-  return { places, width: Math.max(width, WIDTH), height };
+  return { places, width: width + 2 * MARGIN, height: height + 2 * MARGIN };
 }

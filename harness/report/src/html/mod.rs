@@ -26,6 +26,7 @@ pub fn campaign(summary: &Summary, folder: &Path) -> String {
     render(&json!({
         "title": words::title(summary),
         "lead": words::conclusion(summary),
+        "matrix": words::matrix(summary),
         "figures": words::figures(summary),
         "entries": entries.collect::<Vec<_>>(),
         "rules": rules.collect::<Vec<_>>(),
@@ -51,6 +52,7 @@ pub(crate) fn run(record: &Record, file: &Path) -> Value {
         "sides": [record.left, record.right],
         "diff": words::state_diff(record),
         "remarks": words::remarks(record),
+        "attachments": words::attachments(record),
         "command": record.command(file),
         // `<` only occurs inside strings, where this escape keeps `</script>` from ending the element.
         "film": (!record.trace.is_empty()).then(|| film::of(record).to_string().replace('<', "\\u003c")),
@@ -74,7 +76,13 @@ pub(crate) fn render(page: &Value) -> String {
     environment.set_trim_blocks(true);
     crate::errata::add_templates(&mut environment);
     environment.add_global("style", Template::from_safe_string(include_str!("page.css").into()));
-    let script = [include_str!("layout.js"), include_str!("draw.js"), include_str!("stepper.js")];
+    let script = [
+        include_str!("film.js"),
+        include_str!("layout.js"),
+        include_str!("route.js"),
+        include_str!("draw.js"),
+        include_str!("stepper.js"),
+    ];
     environment.add_global("script", Template::from_safe_string(script.concat()));
     let page = environment.render_named_str("page.html", include_str!("page.html"), page);
     printable(&page.expect("the built-in template renders any page"))

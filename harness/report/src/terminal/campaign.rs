@@ -9,13 +9,18 @@ use twinstep_core::engine::campaign::Summary;
 /// One line on a campaign in progress.
 pub fn progress(summary: &Summary) -> String {
     format!(
-        "{:.0} s: {}, {}, {}/{} rules, {}",
+        "{:.0} s: {}, {}, {}/{} rules, {}{}",
         summary.seconds,
         counted(summary.programs, "program"),
         counted(summary.steps, "step"),
         summary.rules.len() - summary.unfired().len(),
         summary.rules.len(),
         counted(summary.groups().len() as u64, "finding"),
+        summary
+            .now_shrinking
+            .as_ref()
+            .map(|what| format!("; shrinking {}", printable(what)))
+            .unwrap_or_default(),
     )
 }
 
@@ -46,11 +51,25 @@ pub fn summary(summary: &Summary, folder: &Path) -> String {
             table(["count", "size", "signature", "case"], &rows.collect::<Vec<_>>())
         );
     }
+    if let Some(words::Matrix { sides, rows, legend }) = words::matrix(summary) {
+        text.extend(
+            sides
+                .iter()
+                .zip(1..)
+                .map(|(side, number)| format!("{number:>3}  {}\n", printable(side))),
+        );
+        let numbers: String = (1..=sides.len()).map(|number| format!("{number:>3}")).collect();
+        text += &format!("\n{}  {legend}\n", paint(BOLD, &numbers));
+        text.extend(rows.iter().map(|(signature, marks)| {
+            format!("  {}  {}\n", marks.join("  "), printable(signature))
+        }));
+        text += "\n";
+    }
     if !summary.finished && summary.gaps.is_empty() {
         text += &(paint(WARN, "unfinished: the same command resumes it") + "\n");
     }
     let style = match summary.new_findings() {
-        0 if summary.programs > summary.inconclusive() => GOOD,
+        0 if summary.vacuity().is_none() => GOOD,
         0 => WARN,
         _ => BAD,
     };

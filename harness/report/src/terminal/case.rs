@@ -20,8 +20,16 @@ pub fn record(record: &Record, file: &Path) -> String {
     let mut sections = vec![paint(style.bold(), &words::headline(record)) + "\n"];
     if let Some(divergence) = &record.divergence {
         sections[0] += &indented(&divergence.difference);
-        sections.extend([source(record, divergence, file), steps(record), states(record)]);
+        sections.push(source(record, divergence, file));
+        sections.extend(
+            record.was_stepped().then(|| [steps(record), states(record)]).into_iter().flatten(),
+        );
     }
+    let attachments = words::attachments(record).into_iter().filter(|_| record.outcome.is_none());
+    sections.extend(
+        attachments
+            .map(|(heading, text)| format!("{}\n{}", paint(BOLD, &heading), indented(&text))),
+    );
     sections.push(words::remarks(record).iter().map(|remark| printable(remark) + "\n").collect());
     if let Some(divergence) = &record.divergence {
         let lines = [("signature:", divergence.signature()), ("reproduce:", record.command(file))];
@@ -39,8 +47,8 @@ fn indented(text: &str) -> String {
 fn source(record: &Record, divergence: &Divergence, file: &Path) -> String {
     // A step such as a collection has no line, so the last statement is marked.
     let mut recent = [divergence.line].into_iter().chain(record.trace.iter().rev().map(|m| m.line));
-    let current = recent.find(|line| *line > 0).unwrap_or(0) as usize;
-    let is_short = record.case.lines().count() <= LINES_SHOWN;
+    let current = recent.find(|line| *line > 0 && record.was_stepped()).unwrap_or(0) as usize;
+    let is_short = record.case.lines().count() <= LINES_SHOWN || !record.was_stepped();
     let lines = record.case.lines().zip(1usize..);
     let near =
         lines.filter(|(l, number)| !l.is_empty() && (is_short || number.abs_diff(current) <= 5));

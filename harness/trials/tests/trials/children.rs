@@ -1,12 +1,8 @@
 //! `exec:` and `cmd:` sides, well and badly behaved.
 
-use crate::{BINARY, Desk, STRUCK, assert_has, wait_until};
+use crate::{Desk, STRUCK, assert_has, own, wait_until};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::json;
-
-fn own(words: &str) -> String {
-    format!("{} {words}", twinstep_core::engine::shell_words([BINARY]))
-}
 
 /// A client that hides all it can, and then does `rest` when it is given a program.
 fn client(rest: &str) -> String {
@@ -21,15 +17,21 @@ fn wait_until_gone(pid: &str) {
 }
 
 #[test]
-fn ctrl_c_ends_a_hanging_child_too() {
-    let desk = Desk::new();
-    desk.write("a.ops", STRUCK).write("c.sh", "echo $$ > new; mv new pid; exec sleep 600");
-    let mut diff =
-        desk.command("diff a.ops --timeout 600 --right", &["cmd:sh c.sh"]).spawn().unwrap();
-    wait_until("the child runs", || desk.path("pid").exists());
-    kill_process(Pid::from_child(&diff), Signal::INT).unwrap();
-    assert_eq!(diff.wait().unwrap().code(), Some(130));
-    wait_until_gone(desk.read("pid").trim());
+fn ctrl_c_and_a_hang_up_end_a_hanging_child_too() {
+    for (words, signal, code) in [
+        ("diff a.ops", Signal::INT, 130),
+        ("diff a.ops", Signal::HUP, 130),
+        ("fuzz unruly --jobs 1", Signal::HUP, 0),
+    ] {
+        let desk = Desk::new();
+        desk.write("a.ops", STRUCK).write("c.sh", "echo $$ > new; mv new pid; exec sleep 600");
+        let mut command = desk.command(words, &["--timeout", "600", "--right", "cmd:sh c.sh"]);
+        let mut running = command.stdout(std::process::Stdio::null()).spawn().unwrap();
+        wait_until("the child runs", || desk.path("pid").exists());
+        kill_process(Pid::from_child(&running), signal).unwrap();
+        assert_eq!(running.wait().unwrap().code(), Some(code));
+        wait_until_gone(desk.read("pid").trim());
+    }
 }
 
 #[test]
@@ -131,5 +133,8 @@ fn a_command_with_a_schedule_of_its_own_raises_no_false_alarm() {
         )
     };
     assert_eq!(fuzz(0, "fast", 60)["inconclusive"], 0);
-    assert_eq!(fuzz(1, "fast+outcome", 500)["findings"][0]["signature"], "outcome/-/value");
+    assert_has(
+        fuzz(1, "fast+outcome", 500)["findings"][0]["signature"].as_str().unwrap(),
+        "outcome/-/value: needs ",
+    );
 }

@@ -120,3 +120,46 @@ fn a_damaged_or_newer_folder_is_refused_and_left_alone() {
         assert_eq!(desk.read("run/campaign.json"), content);
     }
 }
+
+#[test]
+fn merge_saves_what_it_can_of_damaged_folders() {
+    let desk = Desk::new();
+    let fuzz = |shard| {
+        format!(
+            "fuzz unruly --right fast+total --seed 1 --cases 3000 --shard {shard}/3 --out s{shard}"
+        )
+    };
+    let file = desk.json(1, &fuzz(0))["findings"][0]["path"].as_str().unwrap().to_owned();
+    (1..3).for_each(|shard| drop(desk.json(1, &fuzz(shard))));
+    desk.write("s1/kept.jsonl", "{\"lang").write("s2/campaign.json", "{\"format\": 2, ");
+    std::fs::remove_file(desk.path(&file.replace(".ops", ".json"))).unwrap();
+    assert_has(
+        &desk.refusal("report s0", &[]),
+        "`unruly merge s0 --out NEW` recovers what is left",
+    );
+
+    let recovered = desk.json(1, "merge s0 --out all");
+    assert_eq!(desk.read(recovered["findings"][0]["path"].as_str().unwrap()), desk.read(&file));
+    assert_eq!(desk.json(1, "report all")["findings"], recovered["findings"]);
+    desk.refusal("merge s2 --out all", &[]);
+    assert!(
+        !desk.path("all/earlier").exists(),
+        "a merge that fails leaves the last result in place"
+    );
+
+    let merged = desk.json(1, "merge s0 s1 s2 --out all");
+    assert_eq!(merged["programs"], 2000);
+    for gap in ["s1/kept.jsonl:1:", "s2 is left out: s2/campaign.json:1:", "is lost: s0/findings"] {
+        assert_has(&merged["gaps"].to_string(), gap);
+    }
+}
+
+#[test]
+fn the_findings_of_a_folder_that_lost_its_state_are_kept() {
+    let desk = Desk::new();
+    desk.text(1, "fuzz unruly --right fast+total --seed 1 --cases 1000 --out run");
+    std::fs::remove_file(desk.path("run/campaign.json")).unwrap();
+    assert_has(&desk.refusal("report run", &[]), "`unruly replay run/findings`");
+    desk.text(0, "fuzz unruly --cases 10 --out run");
+    desk.text(1, "replay run/earlier/1/findings --right fast+total");
+}

@@ -7,8 +7,11 @@ mod children;
 mod crashes;
 mod debugger;
 mod durability;
+mod false_passes;
+mod outcomes;
 mod reports;
 mod shards;
+mod streams;
 
 use serde_json::Value;
 use std::path::PathBuf;
@@ -111,4 +114,9 @@ fn needs(program: &str) -> bool {
         twinstep_core::testing::skip(program);
     }
     is_there
+}
+
+/// A command line that runs the binary under test.
+fn own(words: &str) -> String {
+    format!("{} {words}", twinstep_core::engine::shell_words([BINARY]))
 }

@@ -37,7 +37,34 @@ fn a_bad_campaign_is_refused_before_it_is_submitted() {
         "unknown",
     );
     assert_has(&desk.refusal("slurm --shards 2 --out night -- unruly --out x", &[]), "--out");
+    for (side, cause) in
+        [("exec:./absent", "did not start"), ("cmd:sh absent.sh", "can run no program")]
+    {
+        assert_has(&desk.refusal("slurm --shards 2 --out night -- unruly --right", &[side]), cause);
+    }
+    assert_has(
+        &desk.refusal("slurm --shards 2 --out night -- unruly --set a=b", &[]),
+        "unruly takes no --set",
+    );
     assert!(!desk.path("night").exists());
+}
+
+#[test]
+fn the_merge_runs_once_and_waits_for_the_shards_whatever_they_are_given() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    desk.write("bin/sbatch", "#!/bin/sh\necho \"$@\" >> calls; echo 7");
+    std::fs::set_permissions(desk.path("bin/sbatch"), PermissionsExt::from_mode(0o755)).unwrap();
+    let given = ["--array=0-1%1", "--dep=afterok:3", "-d", "afterok:4", "-a0-1", "--account=ours"]
+        .map(|option| format!("--sbatch={option}"));
+    let mut slurm =
+        desk.command(&format!("slurm --shards 2 --out night {} -- unruly", given.join(" ")), &[]);
+    assert!(slurm.env("PATH", desk.path("bin")).output().unwrap().status.success());
+    let calls = desk.read("calls");
+    let (shards, merge) = calls.split_once('\n').unwrap();
+    assert_has(shards, "--array=0-1%1 --dep=afterok:3 -d afterok:4 -a0-1 --account=ours");
+    assert_has(merge, "--dependency=afterany:7");
+    assert_has(merge, "merge.log --account=ours /");
 }
 
 /// `.ci/slurm` starts a cluster on loopback and sets the variable. No other cluster is touched.

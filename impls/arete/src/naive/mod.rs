@@ -9,13 +9,14 @@ mod memory;
 mod primitives;
 mod schedule;
 mod statements;
+mod uses;
 mod value;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use twinstep_core::{
-    Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Urgency,
+    Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Urgency, Use,
 };
 
 use crate::check::Program;
@@ -188,6 +189,10 @@ impl Machine for State<'_> {
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
         describe::describe(self, snapshot);
+    }
+
+    fn uses(&self, used: &mut Vec<Use>) {
+        self.note_uses(used);
     }
 
     fn ending(&self) -> Ending {

@@ -1,7 +1,7 @@
 //! Semantic coverage: which rules fired, and in which shapes of state.
 
 use crate::engine::{Progress, Watcher};
-use crate::{Info, hash};
+use crate::{Info, Use, hash};
 use rustc_hash::FxHashMap;
 
 /// Pairs of rule and shape are hashed to this many points. That bounds the inputs kept.
@@ -27,6 +27,8 @@ pub(super) struct Coverage {
     rules: FxHashMap<&'static str, usize>,
     /// How often each rule fired since the last call of `take`.
     fired: Vec<u32>,
+    /// For each use met, by its [`identity`]: its position in that table, and its point.
+    uses: FxHashMap<[usize; 4], (Option<usize>, u64)>,
     seen: Points,
     /// The points first seen since the last call of `take`.
     fresh: Vec<u16>,
@@ -46,9 +48,16 @@ impl Coverage {
         Self {
             rules: info.rules.iter().copied().zip(0..).collect(),
             fired: vec![0; info.rules.len()],
+            uses: FxHashMap::default(),
             seen: Points::new(),
             fresh: Vec::new(),
             shape: 0,
+        }
+    }
+
+    fn reach(&mut self, point: u64) {
+        if self.seen.insert(point as u16) {
+            self.fresh.push(point as u16);
         }
     }
 
@@ -66,6 +75,11 @@ impl Coverage {
     }
 }
 
+/// Where a use's names lie, which is quicker to hash than what they say.
+fn identity(used: &Use) -> [usize; 4] {
+    [used.name.as_ptr().addr(), used.name.len(), used.within.as_ptr().addr(), used.within.len()]
+}
+
 impl Watcher for Coverage {
     fn watch(&mut self, progress: &Progress) {
         // The rule names of a side such as a rule file may not be the language's own.
@@ -79,10 +93,19 @@ impl Watcher for Coverage {
                 }
                 premises &= premises - 1;
             }
-            let point = hash::mix(hash::mix(0, self.shape), rule as u64) as u16;
-            if self.seen.insert(point) {
-                self.fresh.push(point);
-            }
+            self.reach(hash::mix(hash::mix(0, self.shape), rule as u64));
+        }
+        for used in &progress.uses {
+            let rules = &self.rules;
+            let (rule, point) = *self.uses.entry(identity(used)).or_insert_with(|| {
+                (
+                    rules.get(used.name).copied(),
+                    hash::mix(hash::text(used.name), hash::text(used.within)),
+                )
+            });
+            let is_own_rule = progress.last[0].as_ref().is_some_and(|step| step.rule == used.name);
+            rule.filter(|_| !is_own_rule).inspect(|rule| self.fired[*rule] += 1);
+            self.reach(point);
         }
         self.shape = progress.shape.unwrap_or_else(|| progress.states[0].census());
     }

@@ -1,9 +1,10 @@
 //! A campaign's folder. `campaign.json` is replaced atomically, and written after all that it
 //! refers to, so the folder is whole at every moment.
 
+use super::atomic::sync_folder;
 use super::vigil::{IN_FLIGHT, SUSPECTS};
-use super::{CAMPAIGN_FORMAT, Finding, Summary};
-use crate::engine::{RECORD_FORMAT, Record};
+use super::{CAMPAIGN_FORMAT, Finding, Summary, write_atomically};
+use crate::engine::{RECORD_FORMAT, Record, program_name, shell_words};
 use crate::{Error, Rejection, hash};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -25,27 +26,6 @@ pub(super) struct Kept {
     pub bytes: String,
     pub case: String,
     pub points: Vec<u16>,
-}
-
-/// Replaces a file so that a reader, or a crash, sees the old content or the new.
-///
-/// # Errors
-/// If it cannot be written. The old content is then untouched.
-pub fn write_atomically(path: &Path, content: &[u8]) -> Result<(), Error> {
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-        // Such as /dev/stdout, which must not be renamed over.
-        return fs::write(path, content).map_err(Error::io(path));
-    }
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let draft = folder.join(format!(".{name}.{}.part", std::process::id()));
-    let written = fs::create_dir_all(folder).and_then(|()| {
-        let mut file = File::create(&draft)?;
-        file.write_all(content)?;
-        file.sync_all()?;
-        fs::rename(&draft, path)
-    });
-    written.map_err(Error::io(path)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }
 
 /// A folder that this process alone may write.
@@ -97,13 +77,43 @@ impl Folder {
         path.join(STATE).exists()
     }
 
+    /// Whether it holds one, or what is left of one.
+    pub fn holds_remains(path: &Path) -> bool {
+        [STATE, FINDINGS, KEPT].iter().any(|name| path.join(name).exists())
+    }
+
+    pub(super) fn refuse_if_newer(path: &Path) -> Result<(), Error> {
+        match read_json::<serde::de::IgnoredAny>(&path.join(STATE), CAMPAIGN_FORMAT) {
+            Err(newer @ Error::Usage(_)) => Err(newer),
+            _ => Ok(()),
+        }
+    }
+
+    /// Adds to an error what can still be done with a folder that has lost a file.
+    pub(super) fn with_advice(path: &Path, error: Error) -> Error {
+        let (program, folder) = (program_name(), shell_words([&*path.to_string_lossy()]));
+        Error::usage(format!(
+            "{error}\n`{program} merge {folder} --out NEW` recovers what is left; delete the folder, or \
+             choose another --out, to start again"
+        ))
+    }
+
     /// Reads a campaign without its findings' records. That is safe while it runs.
     ///
     /// # Errors
     /// If there is none, it is damaged, or its format is newer than this release.
     pub fn read_summary(path: &Path) -> Result<Summary, Error> {
         if !Self::holds_campaign(path) {
-            return Err(Error::usage(format!("{} holds no {STATE}", path.display())));
+            let findings = path.join(FINDINGS);
+            let advice = findings.is_dir().then(|| {
+                let (program, findings) = (program_name(), shell_words([&*findings.to_string_lossy()]));
+                format!(". Its cases remain: `{program} replay {findings}` runs them, given the campaign's sides")
+            });
+            return Err(Error::usage(format!(
+                "{} holds no {STATE}{}",
+                path.display(),
+                advice.unwrap_or_default()
+            )));
         }
         let summary: Summary = read_json(&path.join(STATE), CAMPAIGN_FORMAT)?;
         let is_inside = |finding: &Finding| {
@@ -126,10 +136,17 @@ impl Folder {
     pub fn read(path: &Path) -> Result<Summary, Error> {
         let mut summary = Self::read_summary(path)?;
         for finding in &mut summary.findings {
-            let file = path.join(&finding.file).with_extension("json");
-            finding.record = Some(read_json(&file, RECORD_FORMAT)?);
+            Self::read_record(path, finding).map_err(|error| Self::with_advice(path, error))?;
         }
         Ok(summary)
+    }
+
+    pub(super) fn read_record(path: &Path, finding: &mut Finding) -> Result<(), Error> {
+        let file = path.join(&finding.file).with_extension("json");
+        if !finding.is_bare {
+            finding.record = Some(read_json(&file, RECORD_FORMAT)?);
+        }
+        Ok(())
     }
 
     /// Moves the campaign into `earlier/N`, to make room for a new one.
@@ -138,7 +155,11 @@ impl Folder {
     /// If a file cannot be moved.
     pub fn archive(&self) -> Result<PathBuf, Error> {
         let mut places = (1..).map(|n| self.path.join("earlier").join(n.to_string()));
-        let place = places.find(|place| !Self::holds_campaign(place)).unwrap_or_default();
+        let is_taken = |place: &PathBuf| {
+            let clashes = |name: &&str| place.join(name).exists() && self.path.join(name).exists();
+            Self::holds_campaign(place) || [FINDINGS, KEPT].iter().any(clashes)
+        };
+        let place = places.find(|place| !is_taken(place)).unwrap_or_default();
         fs::create_dir_all(&place).map_err(Error::io(&place))?;
         // The state goes last, so that an interrupted move is taken up again.
         for name in [FINDINGS, KEPT, SUSPECTS, "report.html", "junit.xml", "summary.md", STATE] {
@@ -147,6 +168,7 @@ impl Folder {
                 fs::rename(&from, place.join(name)).map_err(Error::io(&from))?;
             }
         }
+        [&place, &self.path].into_iter().for_each(|folder| sync_folder(folder));
         Ok(place)
     }
 
@@ -154,8 +176,14 @@ impl Folder {
         write_atomically(&self.path.join(STATE), serde_json::json!(summary).to_string().as_bytes())
     }
 
-    /// Removes what only a running campaign needs, and drafts that a killed one left.
-    pub(super) fn tidy(&self) {
+    /// Removes what only a running campaign needs, drafts that a killed one left, and the
+    /// old files of `renamed` findings.
+    pub(super) fn tidy(&self, renamed: &[String]) {
+        for file in renamed.iter().map(|file| self.path.join(file)) {
+            let _ =
+                ["json", "txt"].map(|extension| fs::remove_file(file.with_extension(extension)));
+            let _ = fs::remove_file(file);
+        }
         let _ = fs::remove_file(self.path.join(IN_FLIGHT));
         let folders = [self.path.clone(), self.path.join(FINDINGS)];
         for entry in folders.iter().filter_map(|f| f.read_dir().ok()).flatten().flatten() {
@@ -170,6 +198,9 @@ impl Folder {
         let file = self.path.join(file);
         let json = serde_json::json!(record).to_string();
         write_atomically(&file.with_extension("json"), json.as_bytes())?;
+        for (program, path) in record.earlier.iter().zip(record.earlier_files(&file)) {
+            write_atomically(&path, program.as_bytes())?;
+        }
         write_atomically(&file, record.case.as_bytes())
     }
 
@@ -197,12 +228,13 @@ impl Folder {
         }
         let path = folder.join(KEPT);
         let file = File::open(&path).map_err(Error::io(&path))?;
-        if file.metadata().is_ok_and(|file| file.len() < summary.kept_bytes) {
-            return Err(Error::usage(format!("{} is damaged: it was cut short", path.display())));
-        }
+        let is_short = file.metadata().is_ok_and(|file| file.len() < summary.kept_bytes);
         for (line, number) in BufReader::new(file.take(summary.kept_bytes)).lines().zip(1..) {
             let line = line.map_err(Error::io(&path))?;
             each(serde_json::from_str(&line).map_err(|cause| damaged(&path, number, &cause))?);
+        }
+        if is_short {
+            return Err(Error::usage(format!("{} is damaged: it was cut short", path.display())));
         }
         Ok(())
     }

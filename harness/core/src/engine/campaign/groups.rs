@@ -47,8 +47,20 @@ fn fold(findings: &[Finding], feature: fn(&Divergence) -> String, leaders: &mut 
     let mut sets = BTreeMap::<_, Vec<_>>::new();
     for (at, finding) in findings.iter().enumerate().filter(|(at, _)| leaders[*at].is_none()) {
         let Some(record) = &finding.record else { continue };
-        let Some(found) = &record.divergence else { continue };
-        sets.entry((&record.language, finding.known, feature(found))).or_default().push(at);
+        // A site, or what a case needs, says more than these likenesses do.
+        let is_told_apart = |found: &Divergence| found.cause.is_some() || !finding.needs.is_empty();
+        let Some(found) = record.divergence.as_ref().filter(|found| !is_told_apart(found)) else {
+            continue;
+        };
+        sets.entry((
+            &record.language,
+            finding.known,
+            finding.is_unsteady(),
+            record.sides(),
+            feature(found),
+        ))
+        .or_default()
+        .push(at);
     }
     for set in sets.values().filter(|set| set.len() >= ENOUGH_TO_FOLD) {
         set.iter().for_each(|member| leaders[*member] = Some(set[0]));
@@ -58,7 +70,13 @@ fn fold(findings: &[Finding], feature: fn(&Divergence) -> String, leaders: &mut 
 impl Summary {
     /// The findings as they are reported, in the order found.
     pub fn groups(&self) -> Vec<Group<'_>> {
-        let mut leaders = vec![None; self.findings.len()];
+        let leader = |finding: &Finding| {
+            let signature = finding.same_cause_as.as_ref()?;
+            self.findings
+                .iter()
+                .position(|other| other.signature == *signature && other.known == finding.known)
+        };
+        let mut leaders: Vec<_> = self.findings.iter().map(leader).collect();
         fold(&self.findings, symptom, &mut leaders);
         fold(&self.findings, construct, &mut leaders);
         let mut sets = BTreeMap::<_, Vec<_>>::new();
@@ -70,6 +88,22 @@ impl Summary {
             Group { lead: alike.remove(0), variants: alike }
         });
         groups.collect()
+    }
+
+    /// Each known line that covers a finding, with the number of causes that it covers.
+    pub fn known_lines(&self) -> BTreeMap<&str, usize> {
+        let mut lines = BTreeMap::new();
+        for group in self.groups() {
+            let own = group
+                .variants
+                .into_iter()
+                .chain([group.lead])
+                .filter_map(|finding| finding.known_by.as_deref());
+            for line in own.collect::<std::collections::BTreeSet<_>>() {
+                *lines.entry(line).or_default() += 1;
+            }
+        }
+        lines
     }
 
     /// How many of them are not known.

@@ -32,11 +32,11 @@ pub fn hunt(
     let semantics = &campaign.setup.semantics;
     let mut lockstep = Lockstep::new(&campaign.setup)?;
     let features = campaign.features(&lockstep)?;
-    let (mut pool, mut coverage) = (Pool::default(), Coverage::new(&semantics.info));
+    let (mut pool, mut coverage) = (Pool::new(false), Coverage::new(&semantics.info));
     let mut found = None;
     while found.is_none() && start.elapsed() < budget && Some(pool.merged) != campaign.cases {
         let bytes = pool.input(campaign.seed, pool.merged, pool.merged);
-        let Input { program, mut policy } =
+        let Input { program, mut policy, .. } =
             Input::decode(semantics, &features, &bytes, campaign.setup.is_external())?;
         if let Some(divergence) = lockstep.run(&program, &mut policy, &mut coverage).divergence() {
             let schedule = lockstep.progress.schedule.clone().trimmed();

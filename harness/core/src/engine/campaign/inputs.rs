@@ -1,14 +1,20 @@
 //! The bytes of each case: fresh ones, or a mutation of an input that reached new coverage.
 
-use super::LAG;
+use super::steering::Steering;
 use crate::engine::policy::POLICY_BYTES;
 use crate::engine::{Policy, Program, Semantics, guarded};
 use crate::{Error, Features, hash};
 use arbitrary::Unstructured;
 use fastrand::Rng;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 const MAX_INPUT_BYTES: usize = 2048;
+
+/// How far workers may run ahead of the merged results; less far where steering has to wait
+/// for them.
+const LAG: u64 = 1024;
+const LAG_APART: u64 = 192;
 
 /// Mutation favours the newest inputs, whose coverage was the hardest to reach.
 const RECENT: usize = 512;
@@ -19,6 +25,8 @@ pub struct Input {
     pub program: Program,
     /// Its scheduler.
     pub policy: Policy,
+    /// How many of the bytes were read.
+    pub used: usize,
 }
 
 impl Input {
@@ -33,8 +41,9 @@ impl Input {
         as_text: bool,
     ) -> Result<Self, Error> {
         let (policy, rest) = Policy::split(bytes);
+        let mut rest = Unstructured::new(rest);
         let made = guarded(|| {
-            let program = semantics.generate(&mut Unstructured::new(rest), features);
+            let program = semantics.generate(&mut rest, features);
             if !as_text {
                 return Ok(program);
             }
@@ -45,7 +54,7 @@ impl Input {
             let name = semantics.info.name;
             Error::usage(format!("the {name} generator failed on {}: {cause}", to_hex(bytes)))
         })?;
-        Ok(Self { program, policy })
+        Ok(Self { program, policy, used: bytes.len() - rest.len() })
     }
 }
 
@@ -82,8 +91,11 @@ fn fresh(rng: &mut Rng) -> Vec<u8> {
 }
 
 /// The inputs kept so far.
-#[derive(Default)]
 pub struct Pool {
+    /// Case n depends only on the cases before n − `lag`.
+    pub(super) lag: u64,
+    /// What was known after each case that changed it, oldest first.
+    steerings: VecDeque<(u64, Arc<Steering>)>,
     /// How many cases have been merged.
     pub(super) merged: u64,
     /// Each input with the number of its case, in order.
@@ -91,6 +103,27 @@ pub struct Pool {
 }
 
 impl Pool {
+    pub(super) fn new(is_steered_in_order: bool) -> Self {
+        let lag = if is_steered_in_order { LAG_APART } else { LAG };
+        Self { lag, steerings: VecDeque::new(), merged: 0, kept: Vec::new() }
+    }
+
+    /// Publishes what is known as of the cases merged.
+    pub(super) fn learn(&mut self, steering: Steering) {
+        if self.steerings.back().is_none_or(|(_, last)| **last != steering) {
+            self.steerings.push_back((self.merged, steering.into()));
+        }
+        while self.steerings.get(1).is_some_and(|(since, _)| since + self.lag <= self.merged) {
+            self.steerings.pop_front();
+        }
+    }
+
+    /// What case `number` may rely on.
+    pub(super) fn steering(&self, number: u64) -> Arc<Steering> {
+        let usable = self.steerings.iter().rfind(|(since, _)| since + self.lag <= number);
+        usable.or(self.steerings.front()).map(|(_, steering)| steering.clone()).unwrap_or_default()
+    }
+
     /// Counts one more case as merged, keeping its input if it reached new coverage.
     pub(crate) fn advance(&mut self, kept: Option<Vec<u8>>) {
         self.kept.extend(kept.map(|bytes| (self.merged, bytes.into())));
@@ -99,7 +132,7 @@ impl Pool {
 
     /// The bytes of this shard's case `number`, which is case `index` of the whole campaign.
     pub(crate) fn input(&self, seed: u64, number: u64, index: u64) -> Vec<u8> {
-        let usable = &self.kept[..self.kept.partition_point(|(kept, _)| kept + LAG < number)];
+        let usable = &self.kept[..self.kept.partition_point(|(kept, _)| kept + self.lag < number)];
         let mut rng = Rng::with_seed(hash::mix(!seed, index));
         if usable.is_empty() || rng.bool() {
             return blind_input(seed, index);

@@ -1,15 +1,21 @@
-//! Merges the results of cases in order, shrinks failures and stores it all.
+//! Merges the results of cases in order, keeps the time, and stores it all.
 
+use super::causes::Causes;
 use super::coverage::Points;
 use super::folder::{Kept, finding_file};
 use super::inputs::{Pool, from_hex, to_hex};
+use super::inquest::{Dismissal, Sighting};
+use super::pace::Pace;
+use super::steering::Steering;
+use super::summary::Bound;
+use super::triage::Triage;
 use super::vigil::Watched;
 use super::worker::Tried;
-use super::{Campaign, Finding, Folder, Summary, TICK};
-use crate::Error;
-use crate::engine::{
-    Case, Directives, Divergence, Lockstep, Program, Record, Schedule, Verdict, shrink_divergence,
-};
+use super::{CAMPAIGN_FORMAT, Campaign, Finding, Folder, Summary, TICK, trial};
+use crate::engine::cause::Needs;
+use crate::engine::{Directives, Schedule, Verdict};
+use crate::outside::clock::children_seconds;
+use crate::{Error, Features};
 use cpu_time::ProcessTime;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -17,29 +23,32 @@ use std::time::{Duration, Instant};
 /// The most work that `kill -9` can undo. Findings are stored at once.
 const CHECKPOINT: Duration = Duration::from_secs(1);
 
-/// How many states a finding's record keeps, for the stepper.
-const RECORDED_STATES: usize = 60;
-
-/// A finding of this size is not shrunk again from another start.
-const SMALL_ENOUGH: usize = 10;
-
 const MAX_SAMPLES: usize = 200;
-
-/// How long shrinking through a slow child may run past the campaign's time.
-const SHRINK_GRACE: Duration = Duration::from_secs(60);
 
 pub(super) struct Ledger<'a> {
     pub summary: Summary,
-    campaign: &'a Campaign,
-    folder: Option<&'a Folder>,
+    pub campaign: &'a Campaign,
+    pub folder: Option<&'a Folder>,
+    pub panel: Watched,
+    pub triage: Triage,
+    pub on_progress: &'a mut dyn FnMut(&Summary),
+    /// Whether some side gives only results.
+    pub is_apart: bool,
     interrupted: &'a AtomicBool,
-    pair: Watched,
+    /// The first case of this run. The evidence for earlier findings is gone.
+    resumed_at: u64,
+    features: Features,
     points: Points,
+    /// For each right side, whether it has been seen to run a program.
+    can_run: Vec<bool>,
+    pace: Pace,
     /// Lines of `kept.jsonl` that wait for the next checkpoint.
     unwritten: String,
     /// The wall and CPU seconds of earlier runs.
     earlier: (f64, f64),
     started: (Instant, ProcessTime),
+    /// The children's CPU seconds at the start, and at the last checkpoint.
+    children: (f64, f64),
     last_tick: Instant,
     last_checkpoint: Instant,
 }
@@ -48,13 +57,16 @@ impl<'a> Ledger<'a> {
     pub fn open(
         campaign: &'a Campaign,
         folder: Option<&'a Folder>,
-        pair: Watched,
+        panel: Watched,
+        features: Features,
         interrupted: &'a AtomicBool,
+        on_progress: &'a mut dyn FnMut(&Summary),
     ) -> Result<(Self, Pool), Error> {
         let mut summary = Summary::new(vec![campaign.identity()]);
-        let (mut pool, mut points) = (Pool::default(), Points::new());
+        let (mut pool, mut points) =
+            (Pool::new(panel.is_apart() && campaign.time.is_none()), Points::new());
         if let Some(path) = folder.map(Folder::path).filter(|path| Folder::holds_campaign(path)) {
-            summary = Folder::read(path)?;
+            summary = Summary { format: CAMPAIGN_FORMAT, ..Folder::read(path)? };
             pool.merged = summary.programs;
             Folder::each_kept(path, &summary, |kept| {
                 for point in kept.points {
@@ -62,18 +74,44 @@ impl<'a> Ledger<'a> {
                 }
                 pool.kept
                     .extend(campaign.feedback.then(|| (kept.number, from_hex(&kept.bytes).into())));
-            })?;
+            })
+            .map_err(|error| Folder::with_advice(path, error))?;
         }
         // A later release may have more rules than the one that began the campaign.
         let stored = std::mem::take(&mut summary.rules);
         let count = |rule| stored.iter().find(|(name, _)| name == rule).map_or(0, |(_, n)| *n);
-        let rules = campaign.setup.semantics.info.rules.iter();
-        summary.rules = rules.map(|rule| ((*rule).to_owned(), count(rule))).collect();
-        summary.not_compared = pair.hidden().to_vec();
-        summary.findings.iter_mut().for_each(|f| f.known = campaign.known.has(&f.signature));
+        let info = &campaign.setup.semantics.info;
+        summary.rules = info.rules.iter().map(|rule| ((*rule).to_owned(), count(rule))).collect();
+        summary.rule_sites =
+            info.rule_sites.iter().map(|(rule, site)| ((*rule).to_owned(), site.clone())).collect();
+        summary.not_compared = panel.hidden();
+        let seconds = campaign.time.map(|time| time.as_secs_f64());
+        summary.bounds = vec![Some(Bound { cases: campaign.cases, seconds })];
+        for finding in &mut summary.findings {
+            let found = finding.record.as_ref().and_then(|record| record.divergence.as_ref());
+            let line = found.and_then(|found| {
+                campaign.known.line_for_shrunk(
+                    &finding.signature,
+                    found,
+                    &Needs::from_words(&finding.needs),
+                )
+            });
+            (finding.known, finding.known_by) = (line.is_some(), line.map(str::to_owned));
+        }
+        let children = children_seconds();
         let mut ledger = Self {
+            triage: Triage::new(Causes::new(campaign.setup.rights())),
+            is_apart: panel.is_apart(),
+            resumed_at: if summary.programs == 0 {
+                0
+            } else {
+                campaign.shard.index_of(summary.programs)
+            },
+            can_run: vec![!summary.outcomes.is_empty(); campaign.setup.rights().len()],
+            pace: Pace::default(),
             earlier: (summary.seconds, summary.cpu_seconds),
             started: (Instant::now(), ProcessTime::now()),
+            children: (children, children),
             last_tick: Instant::now(),
             last_checkpoint: Instant::now(),
             unwritten: String::new(),
@@ -81,175 +119,258 @@ impl<'a> Ledger<'a> {
             campaign,
             folder,
             interrupted,
-            pair,
+            on_progress,
+            panel,
+            features,
             points,
         };
+        ledger.review();
         ledger.checkpoint()?;
         Ok((ledger, pool))
     }
 
-    fn elapsed(&self) -> Duration {
+    pub fn elapsed(&self) -> Duration {
         Duration::try_from_secs_f64(self.earlier.0).unwrap_or_default() + self.started.0.elapsed()
     }
 
-    fn is_out_of_time(&self) -> bool {
+    pub fn deadline(&self) -> Option<Instant> {
+        self.campaign.time.map(|time| Instant::now() + time.saturating_sub(self.elapsed()))
+    }
+
+    fn has_reached_its_bound(&self) -> bool {
         self.campaign.time.is_some_and(|time| self.elapsed() >= time)
+            || self.campaign.stops_at_first
+                && self.summary.findings.iter().any(|finding| !finding.known)
+    }
+
+    pub fn interruption(&self) -> impl Fn() -> bool + use<'a> {
+        let interrupted = self.interrupted;
+        move || interrupted.load(Ordering::Relaxed)
     }
 
     pub fn should_stop(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed) || self.is_out_of_time()
+        self.interruption()() || self.has_reached_its_bound()
+    }
+
+    /// What is left of shrinking's third of a timed campaign. Unless no case follows, part of that
+    /// is held back for what is found later.
+    pub fn shrinking_time_left(&self, is_last: bool) -> Option<Duration> {
+        let time = self.campaign.time?;
+        let share = if is_last { time / 3 } else { (time / 3).min(time / 10 + self.elapsed() / 4) };
+        Some(share.saturating_sub(Duration::from_secs_f64(self.summary.shrinking_seconds)))
+    }
+
+    /// Each success in shrinking a hang costs a wait and a new process, so it gets longer.
+    pub fn time_for_one_shrink(&self, is_hang: bool) -> Option<Duration> {
+        let (time, left) = (self.campaign.time?, self.shrinking_time_left(true)?);
+        let share = (time / if is_hang { 12 } else { 20 }).max(Duration::from_secs(2));
+        let most = if self.campaign.stops_at_first { left } else { share };
+        Some(left.min(most).min(time.saturating_sub(self.elapsed())))
+    }
+
+    /// What a run may take before it is a likely hang.
+    pub fn patience(&self) -> Duration {
+        self.pace.patience().min(self.campaign.setup.timeout)
+    }
+
+    pub fn patience_in_shrinking(&self) -> Duration {
+        self.pace.patience_in_shrinking().min(self.patience())
+    }
+
+    /// Whether failures wait until all results so far are merged, which makes for more evidence.
+    /// That order depends on the clock, so only a timed campaign takes it.
+    pub fn attends_when_idle(&self) -> bool {
+        self.is_apart && self.campaign.time.is_some()
+    }
+
+    /// Gives each finding the signature that all the evidence supports, and a file to match.
+    /// Returns the files that are then left over.
+    fn rename_findings(&mut self) -> Result<Vec<String>, Error> {
+        let (info, findings) = (&self.campaign.setup.semantics.info, &mut self.summary.findings);
+        let (mut renamed, mut left_over) = (findings.clone(), Vec::new());
+        let mut order: Vec<_> = (0..findings.len()).collect();
+        order.sort_by_key(|at| (findings[*at].size, findings[*at].needs.len()));
+        let is_fixed = |finding: &Finding| finding.known || finding.first_case < self.resumed_at;
+        let mut taken: Vec<_> =
+            findings.iter().filter(|f| is_fixed(f)).map(|f| f.signature.clone()).collect();
+        for at in order.into_iter().filter(|at| !is_fixed(&findings[*at])) {
+            let Some(core) = self.triage.causes.core_of_finding(&findings[at]) else { continue };
+            renamed[at].rename(&core.needs, &taken);
+            taken.push(renamed[at].signature.clone());
+        }
+        for (finding, old) in
+            renamed.iter_mut().zip(&*findings).filter(|(new, old)| new.signature != old.signature)
+        {
+            // A file that the stored state names must stay as it is until that state is replaced.
+            let mut names = (0..).map(|turn| {
+                finding_file(
+                    &format!("{}{}", info.name, " ".repeat(turn)),
+                    &finding.signature,
+                    info.extension,
+                )
+            });
+            finding.file = names
+                .find(|name| findings.iter().all(|other| other.file != *name))
+                .unwrap_or_default();
+            if let Some((folder, record)) = self.folder.zip(finding.record.as_ref()) {
+                folder.write_finding(&finding.file, record)?;
+            }
+            left_over.push(old.file.clone());
+        }
+        let name_of = |old: &String| {
+            findings
+                .iter()
+                .position(|f| f.signature == *old)
+                .map(|at| renamed[at].signature.clone())
+        };
+        let leads: Vec<_> = findings
+            .iter()
+            .map(|finding| finding.same_cause_as.as_ref().and_then(name_of))
+            .collect();
+        renamed.iter_mut().zip(leads).for_each(|(finding, lead)| finding.same_cause_as = lead);
+        *findings = renamed;
+        Ok(left_over)
+    }
+
+    pub fn steering(&self) -> Steering {
+        let cores =
+            |side| self.triage.causes.cores(side).iter().map(|(_, core)| core.clone()).collect();
+        Steering {
+            causes: (0..self.can_run.len()).map(cores).collect(),
+            // Without a clock there is time to wait, and the result must not depend on the load.
+            patience: self
+                .campaign
+                .time
+                .filter(|_| self.campaign.setup.is_external())
+                .map(|_| self.patience()),
+        }
+    }
+
+    pub fn review(&mut self) {
+        if self.is_apart {
+            self.triage.causes.review(&mut self.summary.findings, &self.campaign.known);
+        }
+    }
+
+    /// `is_case` says whether the failure was one of the campaign's cases, and not yet counted.
+    pub fn dismiss(&mut self, dismissal: Dismissal, is_case: bool) {
+        let reason = match dismissal {
+            Dismissal::Because(reason) => reason,
+            Dismissal::Interrupted => "a failure as the campaign was stopped",
+            Dismissal::Slow => {
+                self.pace.note_misjudged();
+                "a slow run that was no hang"
+            }
+        };
+        if is_case {
+            *self.summary.limits.entry(reason.to_owned()).or_default() += 1;
+        }
     }
 
     /// Enters the next case. Returns its input if that is to be mutated.
     pub fn enter(&mut self, tried: Tried) -> Result<Option<Vec<u8>>, Error> {
-        let Tried { number, bytes, steps, verdict, covered, case } = tried;
-        let summary = &mut self.summary;
-        summary.programs += 1;
-        summary.steps += steps;
-        *summary.lengths.entry(steps).or_default() += 1;
-        for (rule, count) in covered.rules {
-            summary.rules[rule].1 += u64::from(count);
-        }
-        match &verdict {
-            Verdict::Inconclusive(limit) => *summary.limits.entry(limit.clone()).or_default() += 1,
-            Verdict::Agree(outcome) => {
-                let class = outcome.error.as_deref().unwrap_or("value");
-                *summary.outcomes.entry(class.to_owned()).or_default() += 1;
+        self.count_case(&tried);
+        let Tried { number, bytes, verdicts, covered, case, needs, earlier, .. } = tried;
+        for (side, verdict) in verdicts.iter().enumerate() {
+            if !self.can_run[side] {
+                let pair = &mut self.panel.for_case(self.campaign.jobs, number)?.pairs[side];
+                self.can_run[side] =
+                    trial::can_run(pair, verdict, &self.features, self.campaign.cases)?;
             }
-            Verdict::Diverge(_) => {}
+            if self.is_apart && !matches!(verdict, Verdict::Inconclusive(_)) {
+                self.triage.causes.evidence(side).note(&needs, verdict.divergence().is_some());
+            }
         }
-        let Some((program, schedule)) = case else { return Ok(None) };
-        let mut points = covered.points;
-        points.retain(|point| self.points.insert(*point));
-        summary.shapes += points.len();
-        let is_new = !points.is_empty();
-        if is_new && self.folder.is_some() {
-            let language = self.campaign.setup.semantics.info.name.to_owned();
-            let case = self.text_of(&program, &schedule);
-            let kept = Kept { language, number, bytes: to_hex(&bytes), case, points };
-            self.unwritten += &format!("{}\n", serde_json::json!(kept));
+        let mut is_new = false;
+        if let Some((program, schedule)) = case {
+            let mut points = covered.points;
+            points.retain(|point| self.points.insert(*point));
+            self.summary.shapes += points.len();
+            is_new = !points.is_empty();
+            if is_new && self.folder.is_some() {
+                let semantics = &self.campaign.setup.semantics;
+                let directives = Directives { schedule: schedule.clone(), ..Directives::default() };
+                let case = directives.attach(&semantics.print(&program), &semantics.info);
+                let language = semantics.info.name.to_owned();
+                let kept = Kept { language, number, bytes: to_hex(&bytes), case, points };
+                self.unwritten += &format!("{}\n", serde_json::json!(kept));
+            }
+            for (side, verdict) in verdicts.into_iter().enumerate() {
+                let Verdict::Diverge(divergence) = verdict else { continue };
+                let pair = self.panel.pair(side);
+                let needs = if pair.is_apart() { needs.clone() } else { Needs::default() };
+                let schedule =
+                    if pair.ignores_schedules() { Schedule::default() } else { schedule.clone() };
+                let (program, earlier) = (program.clone(), earlier.clone());
+                self.sight(
+                    Sighting {
+                        number,
+                        side,
+                        program,
+                        schedule,
+                        divergence: *divergence,
+                        needs,
+                        earlier,
+                    },
+                    false,
+                );
+            }
         }
-        if let Some(divergence) = verdict.divergence() {
-            self.enter_failure(number, &program, &schedule, divergence)?;
+        if self.summary.programs.is_multiple_of(64) {
+            self.review();
+        }
+        // The workers' process may die of the next case like this one.
+        let is_suspect = self.panel.is_suspect(number);
+        if is_suspect || !self.attends_when_idle() {
+            self.attend(usize::MAX, is_suspect)?;
+        }
+        if is_suspect {
+            self.checkpoint()?;
         }
         Ok((is_new && self.campaign.feedback).then_some(bytes))
     }
 
-    fn text_of(&self, program: &Program, schedule: &Schedule) -> String {
-        let semantics = &self.campaign.setup.semantics;
-        let directives = Directives { schedule: schedule.clone(), ..Directives::default() };
-        directives.attach(&semantics.print(program), &semantics.info)
-    }
-
-    fn enter_failure(
-        &mut self,
-        number: u64,
-        program: &Program,
-        schedule: &Schedule,
-        divergence: &Divergence,
-    ) -> Result<(), Error> {
-        let sighted = divergence.signature();
-        let earlier = self.summary.sightings.get(&sighted).cloned();
-        let count = earlier.as_ref().map_or(1, |(_, count)| count + 1);
-        // Another start may shrink further, so later sightings get a try, ever more rarely.
-        let is_large = |(signature, _): &(String, u64)| {
-            self.summary.findings.iter().any(|f| f.signature == *signature && f.size > SMALL_ENOUGH)
-        };
-        let is_retry = [4, 32, 256].contains(&count)
-            && earlier.as_ref().is_some_and(is_large)
-            && !self.campaign.setup.is_external();
-        let signature = match earlier {
-            Some((signature, _)) if !is_retry => signature,
-            _ => {
-                let text = self.text_of(program, schedule);
-                let (record, size) = self.minimize(number, text, program, divergence)?;
-                let shrunk =
-                    record.divergence.as_ref().map_or(sighted.clone(), Divergence::signature);
-                let signature = earlier.map_or(shrunk.clone(), |(signature, _)| signature);
-                if signature == shrunk {
-                    self.store(&signature, record, size, number)?;
-                }
-                signature
+    fn count_case(&mut self, tried: &Tried) {
+        let summary = &mut self.summary;
+        summary.programs += 1;
+        summary.steps += tried.steps;
+        *summary.lengths.entry(tried.steps).or_default() += 1;
+        for (rule, count) in &tried.covered.rules {
+            summary.rules[*rule].1 += u64::from(*count);
+        }
+        let mut failures = tried.verdicts.iter().filter_map(Verdict::divergence);
+        if !failures.clone().any(|found| found.is_hang()) {
+            self.pace.note(tried.time);
+        }
+        if failures.next().is_some() {
+            return;
+        }
+        let rights = self.campaign.setup.rights();
+        let limit = tried.verdicts.iter().zip(rights).find_map(|(verdict, side)| match verdict {
+            Verdict::Inconclusive(limit) if tried.verdicts.iter().all(|other| other == verdict) => {
+                Some(limit.clone())
             }
-        };
-        let findings = self.summary.findings.iter_mut();
-        findings.filter(|finding| finding.signature == signature).for_each(|f| f.count += 1);
-        self.summary.sightings.insert(sighted, (signature, count));
-        // The workers' process may die of the next case like this one.
-        if count == 1 || is_retry || self.pair.is_suspect(number) {
-            self.checkpoint()
-        } else {
-            Ok(())
-        }
-    }
-
-    fn minimize(
-        &mut self,
-        number: u64,
-        text: String,
-        program: &Program,
-        divergence: &Divergence,
-    ) -> Result<(Record, usize), Error> {
-        let semantics = &self.campaign.setup.semantics;
-        let case = Case::parse(semantics, text.clone()).map_err(|rejection| {
-            Error::usage(format!("a generated program does not parse: {rejection}, in:\n{text}"))
-        })?;
-        let left =
-            self.campaign.time.map(|time| time.saturating_sub(self.elapsed()) + SHRINK_GRACE);
-        let (start, interrupted) = (Instant::now(), self.interrupted);
-        let lockstep: &mut Lockstep = self.pair.for_case(self.campaign.jobs, number)?;
-        // In process, shrinking is quick, and finishing it keeps a resumed campaign's findings the same.
-        let is_slow = lockstep.setup.is_external();
-        let is_late = || left.is_some_and(|left| start.elapsed() > left);
-        let stop = || is_slow && (interrupted.load(Ordering::Relaxed) || is_late());
-        let shrunk = shrink_divergence(lockstep, &case, divergence, &stop);
-        let mut record = Record::of(lockstep, &shrunk, RECORDED_STATES);
-        if record.divergence.is_some() {
-            return Ok((record, semantics.size(&shrunk.program)));
-        }
-        let mut seen = divergence.clone();
-        seen.difference += "\nThis happened once, and not when the case was run again.";
-        (record.case, record.verdict, record.divergence) = (text, "diverge".into(), Some(seen));
-        (record.outcome, record.limit, record.trace) = (None, None, Vec::new());
-        Ok((record, semantics.size(program)))
-    }
-
-    /// Keeps the record if it is the first or the smallest of its signature.
-    fn store(
-        &mut self,
-        signature: &str,
-        record: Record,
-        size: usize,
-        number: u64,
-    ) -> Result<(), Error> {
-        let info = &self.campaign.setup.semantics.info;
-        let findings = &mut self.summary.findings;
-        let at = findings.iter().position(|f| f.signature == signature).unwrap_or_else(|| {
-            findings.push(Finding {
-                signature: signature.to_owned(),
-                file: finding_file(info.name, signature, info.extension),
-                size: usize::MAX,
-                count: 0,
-                first_case: self.campaign.shard.index_of(number),
-                known: self.campaign.known.has(signature),
-                record: None,
-            });
-            findings.len() - 1
+            Verdict::Inconclusive(limit) => Some(format!("{limit} [on {side}]")),
+            _ => None,
         });
-        let finding = &mut findings[at];
-        if size < finding.size {
-            self.folder.map_or(Ok(()), |folder| folder.write_finding(&finding.file, &record))?;
-            (finding.size, finding.record) = (size, Some(Box::new(record)));
+        match (limit, &tried.verdicts[0]) {
+            (Some(limit), _) => summary.note_limit(limit),
+            (None, Verdict::Agree(outcome)) => {
+                *summary.outcomes.entry(outcome.class().to_owned()).or_default() += 1
+            }
+            _ => {}
         }
-        Ok(())
     }
 
-    /// Updates the clocks and stores the state when that is due. Returns whether time has moved on.
-    pub fn tick(&mut self) -> Result<bool, Error> {
+    /// Updates the clocks, shows the progress and stores the state, each when that is due.
+    pub fn tick(&mut self) -> Result<(), Error> {
         if self.last_tick.elapsed() < TICK {
-            return Ok(false);
+            return Ok(());
         }
         self.last_tick = Instant::now();
+        if self.last_checkpoint.elapsed() >= CHECKPOINT {
+            self.checkpoint()?;
+        }
         self.read_clocks();
         let sample = self.summary.sample();
         let timeline = &mut self.summary.timeline;
@@ -258,18 +379,19 @@ impl<'a> Ledger<'a> {
             timeline.push(sample);
             timeline.truncate(MAX_SAMPLES);
         }
-        if self.last_checkpoint.elapsed() >= CHECKPOINT {
-            self.checkpoint()?;
-        }
-        Ok(true)
+        (self.on_progress)(&self.summary);
+        Ok(())
     }
 
     fn read_clocks(&mut self) {
         self.summary.seconds = self.elapsed().as_secs_f64();
-        self.summary.cpu_seconds = self.earlier.1 + self.started.1.elapsed().as_secs_f64();
+        let children = self.children.1 - self.children.0;
+        self.summary.cpu_seconds =
+            self.earlier.1 + self.started.1.elapsed().as_secs_f64() + children;
     }
 
-    fn checkpoint(&mut self) -> Result<(), Error> {
+    pub fn checkpoint(&mut self) -> Result<(), Error> {
+        self.children.1 = self.children.1.max(children_seconds());
         self.read_clocks();
         self.last_checkpoint = Instant::now();
         let Some(folder) = self.folder else { return Ok(()) };
@@ -281,11 +403,17 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn close(mut self, end: u64) -> Result<Summary, Error> {
-        self.summary.finished = self.summary.programs >= end || self.is_out_of_time();
+        self.attend(usize::MAX, true)?;
+        self.clear_waiting()?;
+        // Each core depends on the others, so they take two rounds to settle.
+        self.review();
+        self.review();
+        let left_over = self.rename_findings()?;
+        self.summary.finished = self.summary.programs >= end || self.has_reached_its_bound();
         self.read_clocks();
         self.summary.timeline.push(self.summary.sample());
         self.checkpoint()?;
-        self.folder.inspect(|folder| folder.tidy());
+        self.folder.inspect(|folder| folder.tidy(&left_over));
         Ok(self.summary)
     }
 }

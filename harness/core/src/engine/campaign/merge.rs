@@ -1,66 +1,152 @@
 //! Combines campaign folders.
 
 use super::coverage::Points;
-use super::{Folder, Identity, Shard, Summary};
+use super::summary::Bound;
+use super::{Folder, Identity, Shard, Summary, write_atomically};
 use crate::Error;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Writes the totals, coverage, kept inputs and findings of `sources` into `out`.
 ///
-/// A source that holds no campaign, and each shard that is absent or unfinished, is named in the
-/// result's `gaps`.
+/// The result's `gaps` name what is absent, unfinished, damaged, cut short or overlapping. `out` is
+/// not touched until every source has been read.
 ///
 /// # Errors
-/// If no source holds a campaign, one is damaged or given twice, or `out` cannot be written.
+/// If no source can be read, one is given twice or is of a newer format, or `out` cannot be written.
 pub fn merge(sources: &[PathBuf], out: &Folder) -> Result<Summary, Error> {
     let mut total = Summary::new(Vec::new());
-    let mut parts = Vec::new();
+    let mut parts: Vec<(&PathBuf, Summary)> = Vec::new();
     for source in sources {
         if source.canonicalize().ok() == out.path().canonicalize().ok() {
             return Err(Error::usage("--out must not be one of the folders being merged"));
         }
-        if !Folder::holds_campaign(source) {
-            total.gaps.push(format!("{} holds no campaign", source.display()));
-            continue;
-        }
-        let part = Folder::read(source)?;
-        if part.parts.iter().any(|identity| total.parts.contains(identity)) {
+        let Some(part) = salvage(source, &mut total.gaps)? else { continue };
+        if parts
+            .iter()
+            .any(|(_, other)| other.parts.iter().any(|identity| part.parts.contains(identity)))
+        {
             let source = source.display();
             return Err(Error::usage(format!("{source} repeats a shard that is already merged")));
         }
-        total.parts.extend(part.parts.iter().cloned());
         parts.push((source, part));
     }
     if parts.is_empty() {
         return Err(Error::usage(format!("nothing to merge: {}", total.gaps.join("; "))));
     }
-    if Folder::holds_campaign(out.path()) {
-        out.archive()?;
-    }
     // The order of the arguments must not decide which of two equally small cases is kept.
-    parts.sort_by_key(|(_, part)| (part.parts[0].language.clone(), part.parts[0].shard));
-    let mut points = BTreeMap::new();
+    parts.sort_by_key(|(_, part)| {
+        (part.parts[0].language.clone(), part.parts[0].shard.count, part.parts[0].shard)
+    });
+    leave_out_overlaps(&mut parts, &mut total);
+    let (mut points, mut lines, mut bare_cases) = (BTreeMap::new(), String::new(), Vec::new());
     for (source, part) in parts {
-        let mut lines = String::new();
-        Folder::each_kept(source, &part, |mut kept| {
+        let read = Folder::each_kept(source, &part, |mut kept| {
             let seen = points.entry(kept.language.clone()).or_insert_with(Points::new);
             kept.points.retain(|point| seen.insert(*point));
             total.shapes += kept.points.len();
             if !kept.points.is_empty() {
                 lines += &format!("{}\n", serde_json::json!(kept));
             }
-        })?;
-        total.kept_bytes = out.append_kept(total.kept_bytes, &lines)?;
+        });
+        total.gaps.extend(read.err().map(|error| format!("some kept inputs are lost: {error}")));
+        let bare = part.findings.iter().filter(|finding| finding.record.is_none());
+        bare_cases.extend(
+            bare.filter_map(|f| Some((f.file.clone(), std::fs::read(source.join(&f.file)).ok()?))),
+        );
         add(&mut total, part);
     }
     total.gaps.extend(missing_shards(&total.parts));
+    total.gaps.extend(short_shards(&total));
     total.finished = total.gaps.is_empty();
-    for finding in &total.findings {
+
+    if Folder::holds_remains(out.path()) {
+        out.archive()?;
+    }
+    total.kept_bytes = out.append_kept(0, &lines)?;
+    bare_cases
+        .iter()
+        .try_for_each(|(file, case)| write_atomically(&out.path().join(file), case))?;
+    for finding in &mut total.findings {
+        (finding.is_bare, finding.count) = (finding.record.is_none(), finding.count.max(1));
         finding.record.iter().try_for_each(|record| out.write_finding(&finding.file, record))?;
     }
     out.write_summary(&total)?;
     Ok(total)
+}
+
+/// As much of a campaign as can be read.
+fn salvage(source: &Path, gaps: &mut Vec<String>) -> Result<Option<Summary>, Error> {
+    if !Folder::holds_campaign(source) {
+        gaps.push(format!("{} holds no campaign", source.display()));
+        return Ok(None);
+    }
+    Folder::refuse_if_newer(source)?;
+    let mut part = match Folder::read_summary(source) {
+        Ok(part) => part,
+        Err(error) => {
+            gaps.push(format!("{} is left out: {error}", source.display()));
+            return Ok(None);
+        }
+    };
+    for finding in &mut part.findings {
+        let read = Folder::read_record(source, finding);
+        gaps.extend(
+            read.err().map(|error| format!("the report on {} is lost: {error}", finding.signature)),
+        );
+    }
+    Ok(Some(part))
+}
+
+/// Whether two campaigns draw some of the same programs for the same comparison.
+fn overlap(ours: &Identity, theirs: &Identity) -> bool {
+    let (mut divisor, mut rest) = (ours.shard.count, theirs.shard.count);
+    while rest > 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    let alike = Identity {
+        shard: ours.shard,
+        limits: ours.limits,
+        feedback: ours.feedback,
+        ..theirs.clone()
+    };
+    alike == *ours && ours.shard.index % divisor == theirs.shard.index % divisor
+}
+
+/// Enters the settings of each part, and empties the totals of one that overlaps an earlier one.
+fn leave_out_overlaps(parts: &mut [(&PathBuf, Summary)], total: &mut Summary) {
+    for (source, part) in parts {
+        part.bounds.resize(part.parts.len(), None);
+        if part.parts.iter().any(|ours| total.parts.iter().any(|theirs| overlap(ours, theirs))) {
+            total.gaps.push(format!(
+                "{} overlaps another campaign, so only its findings count",
+                source.display()
+            ));
+            let mut findings = std::mem::take(&mut part.findings);
+            findings.iter_mut().for_each(|finding| finding.count = 0);
+            *part = Summary { findings, finished: true, ..Summary::new(part.parts.clone()) };
+        } else {
+            total.parts.extend(part.parts.iter().cloned());
+            total.bounds.extend(part.bounds.iter().copied());
+        }
+    }
+}
+
+/// The shards that were given less to do than another of their campaign.
+fn short_shards(total: &Summary) -> Vec<String> {
+    let bounded = || {
+        total.parts.iter().zip(&total.bounds).filter_map(|(part, bound)| Some((part, (*bound)?)))
+    };
+    let short = bounded().filter_map(|(part, bound)| {
+        let mut siblings = bounded()
+            .filter(|(other, _)| Identity { shard: part.shard, ..(*other).clone() } == *part);
+        let (_, more): (_, Bound) = siblings.find(|(_, other)| bound.falls_short_of(other))?;
+        Some(format!(
+            "{} shard {} was run with {bound}, and another with {more}",
+            part.language, part.shard
+        ))
+    });
+    short.collect()
 }
 
 impl Summary {
@@ -82,13 +168,21 @@ fn add(total: &mut Summary, part: Summary) {
     if !part.finished && part.gaps.is_empty() {
         total.gaps.push(format!("{language} shard {shard} is unfinished"));
     }
-    // Missing shards are worked out anew, since another part may supply them.
-    total.gaps.extend(part.gaps.into_iter().filter(|gap| gap.ends_with("unfinished")));
+    // Missing and short shards are worked out anew, since another part may supply them.
+    let is_lasting = |gap: &String| {
+        !["is missing", "holds no campaign", " was run with "]
+            .iter()
+            .any(|words| gap.contains(words))
+    };
+    total.gaps.extend(part.gaps.into_iter().filter(is_lasting));
     if total.timeline.is_empty() {
         total.timeline = part.timeline;
     }
     total.programs += part.programs;
     total.steps += part.steps;
+    total.unsorted += part.unsorted;
+    total.shrinking_seconds += part.shrinking_seconds;
+    total.rule_sites.extend(part.rule_sites);
     total.cpu_seconds += part.cpu_seconds;
     total.seconds = total.seconds.max(part.seconds);
     add_counts(&mut total.limits, part.limits);
@@ -111,7 +205,7 @@ fn add(total: &mut Summary, part: Summary) {
             total.findings.push(finding);
             continue;
         };
-        if finding.size < same.size {
+        if (finding.record.is_none(), finding.size) < (same.record.is_none(), same.size) {
             std::mem::swap(same, &mut finding);
         }
         same.count += finding.count;

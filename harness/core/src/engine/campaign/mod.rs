@@ -1,34 +1,45 @@
 //! Campaigns: many generated cases, on many threads, with one result for one seed.
 //!
 //! Cases are numbered. Workers run them in any order, and one thread merges their results in
-//! order. Case n may mutate only inputs kept before case n − `LAG`, so neither the number of
+//! order. Case n may mutate only inputs kept before case n − 1,024, so neither the number of
 //! workers nor a restart changes what it is.
 
+mod atomic;
+mod causes;
 mod coverage;
 mod distil;
+mod filing;
+mod finding;
 mod folder;
 mod groups;
 mod hunt;
 mod inputs;
+mod inquest;
 mod known;
 mod ledger;
 mod merge;
+mod pace;
+mod steering;
 mod summary;
+mod triage;
+mod trial;
 mod vigil;
 mod worker;
 
+pub use atomic::write_atomically;
 pub use distil::{Distilled, Grain, distil};
+pub use finding::Finding;
+pub use folder::Folder;
 pub(crate) use folder::finding_file;
-pub use folder::{Folder, write_atomically};
 pub use groups::Group;
 pub use hunt::{Catch, hunt};
 pub use inputs::{Input, blind_input, filled};
 pub use known::Known;
 pub use merge::merge;
-pub use summary::{CAMPAIGN_FORMAT, Finding, Identity, Sample, Shard, Summary};
+pub use summary::{CAMPAIGN_FORMAT, Identity, Sample, Shard, Summary};
 pub use vigil::{HUNG_EXIT_CODE, blame_cases_in_flight};
 
-use super::{Lockstep, STACK_BYTES, Setup};
+use super::{Lockstep, Panel, STACK_BYTES, Setup, kill_children};
 use crate::{Error, Features};
 use inputs::Pool;
 use ledger::Ledger;
@@ -37,9 +48,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 use vigil::Vigil;
-
-/// How far workers may run ahead of the merged results.
-const LAG: u64 = 1024;
 
 /// How often progress is shown and the bounds are looked at.
 const TICK: Duration = Duration::from_millis(50);
@@ -63,6 +71,8 @@ pub struct Campaign {
     pub cases: Option<u64>,
     /// Stop after this much wall time, over all resumptions.
     pub time: Option<Duration>,
+    /// Stop at the first finding that is not known.
+    pub stops_at_first: bool,
     /// The number of workers.
     pub jobs: usize,
     /// Findings that are counted but fail nothing.
@@ -97,6 +107,7 @@ impl Campaign {
             feedback: true,
             cases: None,
             time: None,
+            stops_at_first: false,
             jobs: 1,
             known: Known::default(),
             supervised: false,
@@ -105,11 +116,11 @@ impl Campaign {
 
     /// What decides which cases it runs and what it makes of them.
     pub fn identity(&self) -> Identity {
-        let side = |at: usize| self.setup.sides[at].to_string();
+        let rights: Vec<_> = self.setup.rights().iter().map(ToString::to_string).collect();
         Identity {
             language: self.setup.semantics.info.name.to_owned(),
-            left: side(0),
-            right: side(1),
+            left: self.setup.sides[0].to_string(),
+            right: rights.join(", "),
             flags: self.setup.flags(),
             with: self.with.clone(),
             without: self.without.clone(),
@@ -128,6 +139,18 @@ impl Campaign {
         lockstep.supported(self.setup.semantics.features(&self.with, &self.without)?)
     }
 
+    /// Starts the sides and gives them a program, as a check before a long wait.
+    ///
+    /// # Errors
+    /// If one does not start, or can run nothing.
+    pub fn try_sides(&self) -> Result<(), Error> {
+        let mut panel = Panel::new(&self.setup)?;
+        let features =
+            panel.supported(self.setup.semantics.features(&self.with, &self.without)?)?;
+        let mut external = panel.pairs.iter_mut().filter(|pair| pair.setup.is_external());
+        external.try_for_each(|pair| trial::try_out(pair, &features))
+    }
+
     /// Runs until a bound is reached or `interrupted` is set, resuming what `folder` holds.
     ///
     /// # Errors
@@ -138,10 +161,19 @@ impl Campaign {
         interrupted: &AtomicBool,
         on_progress: &mut dyn FnMut(&Summary),
     ) -> Result<Summary, Error> {
-        let lockstep = Lockstep::new(&self.setup)?;
-        let features = self.features(&lockstep)?;
+        let panel = Panel::new(&self.setup)?;
+        let features =
+            panel.supported(self.setup.semantics.features(&self.with, &self.without)?)?;
         let vigil = Vigil::new(self, folder)?;
-        let (mut ledger, pool) = Ledger::open(self, folder, vigil.watch(lockstep), interrupted)?;
+        let (mut ledger, mut pool) = Ledger::open(
+            self,
+            folder,
+            vigil.watch(panel),
+            features.clone(),
+            interrupted,
+            on_progress,
+        )?;
+        pool.learn(ledger.steering());
         let shared = Shared {
             campaign: self,
             unclaimed: AtomicU64::new(ledger.summary.programs),
@@ -167,9 +199,10 @@ impl Campaign {
             }
             drop(sender);
             let _halt = HaltOnDrop(&shared);
-            shared.merge_results(&results, &mut ledger, on_progress)
-        })?;
-        ledger.close(shared.end)
+            shared.merge_results(&results, &mut ledger)?;
+            shared.halt.store(true, Ordering::Relaxed);
+            ledger.close(shared.end)
+        })
     }
 }
 
@@ -181,6 +214,10 @@ impl Drop for HaltOnDrop<'_> {
         let _pool = self.0.pool();
         self.0.halt.store(true, Ordering::Relaxed);
         self.0.merged.notify_all();
+        // A worker may be waiting for a child, whose answer is no longer wanted.
+        if self.0.campaign.supervised {
+            kill_children();
+        }
     }
 }
 
@@ -193,7 +230,6 @@ impl Shared<'_> {
         &self,
         results: &mpsc::Receiver<Result<worker::Batch, Error>>,
         ledger: &mut Ledger<'_>,
-        on_progress: &mut dyn FnMut(&Summary),
     ) -> Result<(), Error> {
         let mut early = BTreeMap::new();
         while !ledger.should_stop() {
@@ -202,17 +238,28 @@ impl Shared<'_> {
                 Err(mpsc::RecvTimeoutError::Timeout) => {}
                 Err(mpsc::RecvTimeoutError::Disconnected) => break,
             }
-            while let Some(tried) = early.remove(&ledger.summary.programs) {
+            for batch in results.try_iter() {
+                early.extend(batch?.into_iter().map(|tried| (tried.number, tried)));
+            }
+            while let Some(tried) =
+                early.remove(&ledger.summary.programs).filter(|_| !ledger.should_stop())
+            {
                 let kept = ledger.enter(tried)?;
-                self.pool().advance(kept);
-                if ledger.should_stop() {
-                    break;
+                let mut pool = self.pool();
+                pool.advance(kept);
+                if ledger.is_apart || self.campaign.setup.is_external() {
+                    pool.learn(ledger.steering());
+                    self.merged.notify_all();
+                    drop(pool);
+                    ledger.tick()?;
                 }
             }
             self.merged.notify_all();
-            if ledger.tick()? {
-                on_progress(&ledger.summary);
+            if ledger.attends_when_idle() {
+                ledger.attend(1, false)?;
+                self.pool().learn(ledger.steering());
             }
+            ledger.tick()?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What a campaign has done so far: the content of `campaign.json`.
 
-use crate::engine::Record;
+use super::Finding;
 use crate::{Error, Limits};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -8,7 +8,10 @@ use std::fmt;
 use std::str::FromStr;
 
 /// The newest version of a campaign folder.
-pub const CAMPAIGN_FORMAT: u32 = 1;
+pub const CAMPAIGN_FORMAT: u32 = 2;
+
+/// How many reasons for being inconclusive are told apart, since a child may word its own.
+const MAX_LIMITS: usize = 40;
 
 /// One of several machines' shares of a campaign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -82,24 +85,29 @@ pub struct Identity {
     pub shard: Shard,
 }
 
-/// Failures with one signature.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Finding {
-    /// The signature of the shrunk case.
-    pub signature: String,
-    /// The case file, relative to the folder. Its record is beside it, as `.json`.
-    pub file: String,
-    /// The size of the smallest case.
-    pub size: usize,
-    /// How many cases failed this way.
-    pub count: u64,
-    /// The first of them.
-    pub first_case: u64,
-    /// Whether the file of known findings lists it.
-    pub known: bool,
-    /// The smallest case's run. Folders store it in a file of its own.
-    #[serde(skip)]
-    pub record: Option<Box<Record>>,
+/// When a campaign was to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bound {
+    /// After this many cases, over all shards.
+    pub cases: Option<u64>,
+    /// After this much time.
+    pub seconds: Option<f64>,
+}
+
+impl Bound {
+    pub(super) fn falls_short_of(&self, other: &Self) -> bool {
+        self.cases.unwrap_or(u64::MAX) < other.cases.unwrap_or(u64::MAX)
+            || self.seconds.unwrap_or(f64::MAX) < other.seconds.unwrap_or(f64::MAX)
+    }
+}
+
+impl fmt::Display for Bound {
+    /// As the arguments of `fuzz`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let cases = self.cases.map(|cases| format!("--cases {cases}"));
+        let time = self.seconds.map(|seconds| format!("--time {seconds}"));
+        f.write_str(&cases.into_iter().chain(time).collect::<Vec<_>>().join(" "))
+    }
 }
 
 /// Coverage at one moment.
@@ -116,7 +124,7 @@ pub struct Sample {
 }
 
 /// Totals, coverage and findings.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Summary {
     /// The version of the folder's format.
     pub format: u32,
@@ -136,7 +144,7 @@ pub struct Summary {
     pub outcomes: BTreeMap<String, u64>,
     /// Cases by their number of steps.
     pub lengths: BTreeMap<u64, u64>,
-    /// CPU time of the harness's own process.
+    /// CPU time, with that of the children.
     pub cpu_seconds: f64,
     /// Wall time.
     pub seconds: f64,
@@ -154,29 +162,48 @@ pub struct Summary {
     pub sightings: BTreeMap<String, (String, u64)>,
     /// How much of `kept.jsonl` belongs to this state.
     pub kept_bytes: u64,
+    /// When each of `parts` was to stop. Format 1 does not say.
+    #[serde(default)]
+    pub bounds: Vec<Option<Bound>>,
+    /// Failing cases that there was no time to put under a finding. Their symptoms are reported.
+    #[serde(default)]
+    pub unsorted: u64,
+    /// The wall time that went into shrinking.
+    #[serde(default)]
+    pub shrinking_seconds: f64,
+    /// Where rules are written, as `FILE:LINE`.
+    #[serde(default)]
+    pub rule_sites: BTreeMap<String, String>,
+    /// The signature that is being shrunk at this moment.
+    #[serde(skip)]
+    pub now_shrinking: Option<String>,
 }
 
 impl Summary {
     pub(super) fn new(parts: Vec<Identity>) -> Self {
-        Self {
-            format: CAMPAIGN_FORMAT,
-            parts,
-            finished: false,
-            gaps: Vec::new(),
-            programs: 0,
-            steps: 0,
-            limits: BTreeMap::new(),
-            outcomes: BTreeMap::new(),
-            lengths: BTreeMap::new(),
-            cpu_seconds: 0.0,
-            seconds: 0.0,
-            rules: Vec::new(),
-            shapes: 0,
-            timeline: Vec::new(),
-            not_compared: Vec::new(),
-            findings: Vec::new(),
-            sightings: BTreeMap::new(),
-            kept_bytes: 0,
+        Self { format: CAMPAIGN_FORMAT, parts, ..Self::default() }
+    }
+
+    pub(super) fn note_limit(&mut self, limit: String) {
+        let has_room = self.limits.len() < MAX_LIMITS || self.limits.contains_key(&limit);
+        *self
+            .limits
+            .entry(if has_room { limit } else { "other limits".to_owned() })
+            .or_default() += 1;
+    }
+
+    /// Cases on which the sides agreed.
+    pub fn agreed(&self) -> u64 {
+        self.outcomes.values().sum()
+    }
+
+    /// Why the absence of new findings would show nothing, if it would not.
+    pub fn vacuity(&self) -> Option<&'static str> {
+        match self.agreed() {
+            0 if self.findings.is_empty() => Some("nothing was compared to its end"),
+            0 => Some("no program agreed, and known findings excuse the rest"),
+            _ if self.steps == 0 => Some("no program took a step"),
+            _ => None,
         }
     }
 

@@ -6,7 +6,8 @@
 
 use super::{Campaign, Folder};
 use crate::Error;
-use crate::engine::{Lockstep, Setup, kill_children};
+use crate::engine::lockstep::HANG_FACTOR;
+use crate::engine::{Lockstep, Panel, Setup, kill_children};
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
@@ -28,6 +29,7 @@ pub(super) struct Vigil {
     in_flight: Option<PathBuf>,
     suspects: BTreeSet<u64>,
     timeout: Duration,
+    setup: Setup,
 }
 
 fn numbers(file: &Path) -> BTreeSet<u64> {
@@ -56,17 +58,26 @@ impl Vigil {
         }
         let suspects = folder.map(|folder| numbers(&folder.join(SUSPECTS))).unwrap_or_default();
         // A child's own timeout, and its restart, must get the chance to come first.
-        let margin = Duration::from_secs(if campaign.setup.is_external() { 60 } else { 0 });
-        Ok(Self { in_flight, suspects, timeout: campaign.setup.timeout + margin })
+        let setup = campaign.setup.clone();
+        let children =
+            (setup.timeout * HANG_FACTOR + Duration::from_secs(30)) * setup.sides.len() as u32;
+        let timeout = if setup.is_external() { children } else { setup.timeout };
+        Ok(Self { in_flight, suspects, timeout, setup })
     }
 
-    pub fn watch(&self, lockstep: Lockstep) -> Watched {
+    pub fn watch(&self, panel: Panel) -> Watched {
         let notes = self.in_flight.as_ref().and_then(|f| File::options().write(true).open(f).ok());
         if notes.is_some() {
-            let (pulse, timeout) = (Arc::downgrade(&lockstep.pulse), self.timeout);
+            let (pulse, timeout) = (Arc::downgrade(&panel.pairs[0].pulse), self.timeout);
             std::thread::spawn(move || exit_if_still(&pulse, timeout));
         }
-        Watched { lockstep, isolated: None, notes, suspects: self.suspects.clone() }
+        Watched {
+            panel,
+            setup: self.setup.clone(),
+            isolated: None,
+            notes,
+            suspects: self.suspects.clone(),
+        }
     }
 }
 
@@ -85,17 +96,27 @@ fn exit_if_still(pulse: &Weak<AtomicU64>, timeout: Duration) {
     }
 }
 
-/// One thread's pair of sides, and their isolated twins for suspects.
+/// One thread's sides, and their isolated twins for suspects.
 pub(super) struct Watched {
-    lockstep: Lockstep,
-    isolated: Option<Lockstep>,
+    panel: Panel,
+    setup: Setup,
+    isolated: Option<Panel>,
     notes: Option<File>,
     suspects: BTreeSet<u64>,
 }
 
 impl Watched {
-    pub fn hidden(&self) -> &[String] {
-        &self.lockstep.hidden
+    pub fn hidden(&self) -> Vec<String> {
+        self.panel.hidden()
+    }
+
+    /// Whether some side gives only results.
+    pub fn is_apart(&self) -> bool {
+        self.panel.pairs.iter().any(|pair| pair.is_apart())
+    }
+
+    pub fn pair(&self, side: usize) -> &Lockstep {
+        &self.panel.pairs[side]
     }
 
     pub fn is_suspect(&self, number: u64) -> bool {
@@ -103,7 +124,7 @@ impl Watched {
     }
 
     /// Notes that the thread `slot` is on case `number`, and picks the sides for it.
-    pub fn for_case(&mut self, slot: usize, number: u64) -> Result<&mut Lockstep, Error> {
+    pub fn for_case(&mut self, slot: usize, number: u64) -> Result<&mut Panel, Error> {
         if let Some(notes) = &mut self.notes {
             let note = format!("{number:20}\n");
             let written = notes.seek(SeekFrom::Start((slot * NOTE_BYTES) as u64));
@@ -112,11 +133,11 @@ impl Watched {
                 .map_err(Error::io(IN_FLIGHT.as_ref()))?;
         }
         if !self.is_suspect(number) {
-            return Ok(&mut self.lockstep);
+            return Ok(&mut self.panel);
         }
         let isolated = match self.isolated.take() {
             Some(isolated) => isolated,
-            None => Lockstep::new(&Setup { isolated: true, ..self.lockstep.setup.clone() })?,
+            None => Panel::new(&Setup { isolated: true, ..self.setup.clone() })?,
         };
         Ok(self.isolated.insert(isolated))
     }

@@ -12,7 +12,7 @@ pub use progress::Progress;
 pub use session::Session;
 
 use super::guard::guarded;
-use super::{Divergence, Program, Replay, Scheduler, Setup, Verdict};
+use super::{Divergence, Program, Replay, Schedule, Scheduler, Setup, Verdict};
 use crate::snapshot::Mask;
 use crate::{Boxed, Error, Features, Invariants, Side};
 use outcomes::Apart;
@@ -27,10 +27,26 @@ pub(crate) const HANG_FACTOR: u32 = 2;
 pub trait Watcher {
     /// Called for the initial state and after each step, the diverging one included.
     fn watch(&mut self, progress: &Progress);
+
+    /// Whether it reads states. A side that runs apart describes them only if asked.
+    fn wants_states(&self) -> bool {
+        true
+    }
 }
 
 impl Watcher for () {
     fn watch(&mut self, _: &Progress) {}
+
+    fn wants_states(&self) -> bool {
+        false
+    }
+}
+
+impl<A: Watcher, B: Watcher> Watcher for (&mut A, &mut B) {
+    fn watch(&mut self, progress: &Progress) {
+        self.0.watch(progress);
+        self.1.watch(progress);
+    }
 }
 
 /// A pair of sides, or one alone, ready to run cases on this thread.
@@ -52,6 +68,10 @@ pub struct Lockstep {
     exposed: Option<usize>,
     /// Set if only results are compared.
     apart: Option<Apart>,
+    /// Whether nothing but a watcher or a search needs its states.
+    is_unchecked: bool,
+    /// Whether the present run leaves them out.
+    skips_states: bool,
     runs: u64,
 }
 
@@ -89,7 +109,7 @@ impl Lockstep {
     /// One side, with no invariants.
     fn unchecked(setup: Setup, side: Boxed<Program>) -> Self {
         let hidden = side.hidden();
-        Self::bare(setup, vec![side], hidden)
+        Self { is_unchecked: true, ..Self::bare(setup, vec![side], hidden) }
     }
 
     fn bare(setup: Setup, implementations: Vec<Boxed<Program>>, mut hidden: Vec<String>) -> Self {
@@ -103,6 +123,8 @@ impl Lockstep {
             invariants: None,
             exposed: None,
             apart: None,
+            is_unchecked: false,
+            skips_states: false,
             runs: 0,
             setup,
             hidden,
@@ -114,7 +136,7 @@ impl Lockstep {
         self.apart.iter_mut().flat_map(|apart| &mut apart.alone)
     }
 
-    fn share_pulse(&mut self, pulse: &Arc<AtomicU64>) {
+    pub(crate) fn share_pulse(&mut self, pulse: &Arc<AtomicU64>) {
         self.pulse = pulse.clone();
         self.parts().for_each(|alone| alone.share_pulse(pulse));
     }
@@ -145,6 +167,11 @@ impl Lockstep {
         self.apart.is_some()
     }
 
+    /// Whether a side picks its own schedule, so that a failure does not depend on the case's.
+    pub(crate) fn ignores_schedules(&self) -> bool {
+        self.apart.as_ref().is_some_and(|apart| apart.is_free.contains(&true))
+    }
+
     /// Runs a program to its verdict. A side that seems to hang gets a second, longer chance.
     pub fn run(
         &mut self,
@@ -153,12 +180,25 @@ impl Lockstep {
         watcher: &mut dyn Watcher,
     ) -> Verdict {
         let verdict = self.run_once(program, scheduler, watcher);
+        match verdict.divergence() {
+            Some(_) => self.confirmed(verdict, program, &self.progress.schedule.clone(), watcher),
+            None => verdict,
+        }
+    }
+
+    /// `verdict`, or if that is a hang, the verdict of a run with a longer timeout.
+    pub(crate) fn confirmed(
+        &mut self,
+        verdict: Verdict,
+        program: &Program,
+        schedule: &Schedule,
+        watcher: &mut dyn Watcher,
+    ) -> Verdict {
         if !verdict.divergence().is_some_and(Divergence::is_hang) {
             return verdict;
         }
-        let schedule = self.progress.schedule.clone();
         self.set_timeout(self.setup.timeout * HANG_FACTOR);
-        let verdict = self.run_once(program, &mut Replay::new(&schedule), watcher);
+        let verdict = self.run_once(program, &mut Replay::new(schedule), watcher);
         self.set_timeout(self.setup.timeout);
         verdict
     }
@@ -173,6 +213,7 @@ impl Lockstep {
             let led = self.lead(program, scheduler, watcher);
             return self.follow(program, led);
         }
+        self.skips_states = self.is_unchecked && !watcher.wants_states();
         let result = self.drive(program, |session| {
             loop {
                 watcher.watch(session.progress());
@@ -181,6 +222,7 @@ impl Lockstep {
                 scheduler.stepped(session.progress().last[0].as_ref().map_or(0, |step| step.line));
             }
         });
+        self.skips_states = false;
         result.unwrap_or_else(|crash| Some(Verdict::Diverge(crash))).expect("the run has ended")
     }
 

@@ -16,7 +16,7 @@ pub(super) struct Apart {
     /// Each side by itself; then `naive`, if both pick their own schedules.
     pub alone: Vec<Lockstep>,
     /// Whether each side picks its own schedule.
-    is_free: [bool; 2],
+    pub is_free: [bool; 2],
     /// Which of `alone` takes the harness's moves, and runs first.
     pub lead: usize,
 }

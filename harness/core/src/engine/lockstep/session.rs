@@ -16,6 +16,7 @@ pub struct Session<'a> {
     pulse: &'a AtomicU64,
     exposed: Option<usize>,
     tolerant: bool,
+    skips_states: bool,
     /// The move that the default schedule takes, or how the run ended.
     next: Result<Move, Verdict>,
 }
@@ -43,6 +44,7 @@ impl<'a> Session<'a> {
             pulse: &lockstep.pulse,
             exposed: lockstep.exposed,
             tolerant: lockstep.tolerant,
+            skips_states: lockstep.skips_states,
             next: Ok(Move::STEP),
             progress,
             setup,
@@ -162,6 +164,9 @@ impl<'a> Session<'a> {
             }
             progress.has_choices |= moves.len() > 1;
             progress.has_rivals |= moves.first().map(|m| m.actor) != moves.last().map(|m| m.actor);
+            if self.skips_states {
+                continue;
+            }
             state.clear();
             machine.snapshot(state);
             if self.mask.hides_state() {

@@ -3,7 +3,7 @@
 mod anchors;
 mod same_failure;
 
-pub use same_failure::shrink_divergence;
+pub use same_failure::{Shrinking, Stray, shrink_divergence};
 
 use super::guard::guarded;
 use super::{Case, Directives, Pick, Policy, Program, Replay, Schedule, Scheduler, Semantics};

@@ -1,0 +1,110 @@
+//! What a campaign knows of the causes of its findings, where sides give only results.
+
+use super::{Finding, Known};
+use crate::Side;
+use crate::engine::cause::{Core, Evidence, Needs};
+
+/// One side's evidence, and the cores of its findings and of the known lines.
+#[derive(Default)]
+struct OfSide {
+    evidence: Evidence,
+    /// Each with its finding's signature.
+    cores: Vec<(String, Core)>,
+}
+
+pub(super) struct Causes {
+    sides: Vec<(String, OfSide)>,
+}
+
+impl OfSide {
+    /// The cores that a shrunk program lacks, whose failures are therefore not its own.
+    fn others(&self, needs: &Needs) -> Vec<&Core> {
+        self.cores
+            .iter()
+            .map(|(_, core)| core)
+            .filter(|core| !needs.includes(&core.needs))
+            .collect()
+    }
+}
+
+impl Causes {
+    pub fn new(rights: &[Side]) -> Self {
+        Self { sides: rights.iter().map(|side| (side.to_string(), OfSide::default())).collect() }
+    }
+
+    pub fn evidence(&mut self, side: usize) -> &mut Evidence {
+        &mut self.sides[side].1.evidence
+    }
+
+    /// Each signature that is known for a side, with its core.
+    pub fn cores(&self, side: usize) -> &[(String, Core)] {
+        &self.sides[side].1.cores
+    }
+
+    pub fn core_of(&self, side: usize, needs: &Needs, lasting: &Needs) -> Core {
+        let known = &self.sides[side].1;
+        known.evidence.core(lasting, &known.others(needs))
+    }
+
+    /// The present core of a finding, on the side that it was shrunk for.
+    pub fn core_of_finding(&self, finding: &Finding) -> Option<&Core> {
+        let right = &finding.record.as_ref()?.right;
+        let (_, side) = self.sides.iter().find(|(name, _)| name == right)?;
+        side.cores
+            .iter()
+            .find(|(signature, _)| *signature == finding.signature)
+            .map(|(_, core)| core)
+    }
+
+    /// Works every core out again from the evidence so far, and which findings share a cause.
+    pub fn review(&mut self, findings: &mut [Finding], known: &Known) {
+        for (name, side) in &mut self.sides {
+            let mut cores = Vec::new();
+            for finding in findings
+                .iter()
+                .filter(|finding| !finding.needs.is_empty() && finding.has_side(name))
+            {
+                let needs = Needs::from_words(&finding.needs);
+                cores.push((
+                    finding.signature.clone(),
+                    side.evidence
+                        .core(&Needs::from_words(&finding.lasting_needs), &side.others(&needs)),
+                ));
+            }
+            for (line, _, needs) in known.causes() {
+                if cores.iter().all(|(signature, _)| signature != line) {
+                    let others = side.others(&needs);
+                    cores.push((line.to_owned(), side.evidence.rated(needs.clone(), &others)));
+                }
+            }
+            side.cores = cores;
+        }
+        self.fold(findings);
+    }
+
+    /// Two findings have one cause if each has the other's core, if one has a reliable core of the
+    /// other's, or if one has all that the other needs.
+    fn fold(&self, findings: &mut [Finding]) {
+        let described = findings.iter().enumerate().filter_map(|(at, finding)| {
+            Some((at, self.core_of_finding(finding)?, Needs::from_words(&finding.needs)))
+        });
+        let mut order: Vec<_> = described.collect();
+        order.sort_by_key(|(at, _, needs)| (needs.iter().count(), *at));
+        let mut leads: Vec<&(usize, &Core, Needs)> = Vec::new();
+        for entry @ (at, core, needs) in &order {
+            let is_cause = |(lead, lead_core, lead_needs): &&&(usize, &Core, Needs)| {
+                let (lead, own) = (&findings[*lead], &findings[*at]);
+                let (has_theirs, has_ours) =
+                    (needs.includes(&lead_core.needs), lead_needs.includes(&core.needs));
+                (lead.known, lead.sides()) == (own.known, own.sides())
+                    && (has_theirs && (has_ours || lead_core.is_reliable())
+                        || has_ours && core.is_reliable()
+                        || needs.includes(&Needs::from_words(&lead.lasting_needs)))
+            };
+            let lead =
+                leads.iter().find(is_cause).map(|(lead, ..)| findings[*lead].signature.clone());
+            leads.extend(lead.is_none().then_some(entry));
+            findings[*at].same_cause_as = lead;
+        }
+    }
+}
