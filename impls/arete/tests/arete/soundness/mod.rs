@@ -1,5 +1,5 @@
 //! What the gradual check accepts keeps the invariants, and is mistyped only where that is known.
-//! `campaigns` mutates larger programs, and the `soundness` example lists more small ones.
+//! `campaigns` mutates larger programs, and the `arete_soundness` example lists more small ones.
 
 mod search;
 

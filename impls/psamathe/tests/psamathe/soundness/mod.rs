@@ -1,4 +1,4 @@
-//! Whatever `check` accepts breaks no invariant. The `soundness` example runs this at length.
+//! Whatever `check` accepts breaks no invariant. The `psamathe_soundness` example runs this at length.
 
 mod search;
 

@@ -1,6 +1,6 @@
 //! Looks for a term that `check` accepts and that breaks an invariant, and panics with the first.
 //!
-//! `cargo run --release -p twinstep-lambda-ref --example soundness`
+//! `cargo run --release -p twinstep-lambda-ref --example lambda_ref_soundness`
 
 #[path = "../tests/lambda_ref/soundness/search.rs"]
 mod search;

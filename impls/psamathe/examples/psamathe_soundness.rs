@@ -1,6 +1,6 @@
 //! Looks for a program that `check` accepts and that breaks an invariant.
 //!
-//! `cargo run --release -p twinstep-psamathe --example soundness -- [RANDOM [SIZE]]`
+//! `cargo run --release -p twinstep-psamathe --example psamathe_soundness -- [RANDOM [SIZE]]`
 
 #[path = "../tests/psamathe/soundness/search.rs"]
 mod search;

@@ -1,7 +1,7 @@
 //! Holds the small programs that the check accepts to the invariants, and `explore` to runs that
 //! merge nothing. Panics with the first failure.
 //!
-//! `cargo run --release -p twinstep-arete --example soundness -- [small] [merging]`
+//! `cargo run --release -p twinstep-arete --example arete_soundness -- [small] [merging]`
 
 #[path = "../tests/arete/soundness/search.rs"]
 mod search;
