@@ -35,6 +35,11 @@ pub trait Machine {
     /// reach a new use, and tell wrong answers apart by what their shrunk programs use.
     fn uses(&self, _used: &mut Vec<Use>) {}
 
+    /// Appends what can still change the outputs and is not compared, such as the ages that they
+    /// show. `state` is its normalized snapshot. `explore` merges two states only if these words
+    /// are equal too.
+    fn unseen(&self, _state: &Snapshot, _words: &mut Vec<u64>) {}
+
     /// What the process behind this machine has said, for reports.
     fn transcript(&self) -> Option<Transcript> {
         None

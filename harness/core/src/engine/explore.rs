@@ -194,6 +194,9 @@ impl Search<'_> {
         }
         if session.compares_whole_state() {
             session.progress().states[0].encode(&mut words);
+            if self.heeds_outputs {
+                session.unseen(&mut words);
+            }
         } else {
             // States that look alike may differ in what is hidden, so none are merged.
             words.push(self.states.len() as u64);

@@ -82,7 +82,7 @@ impl FastMachine {
             // Indexes of the above.
             runnable: _,
             regions_by_birth: _,
-            // It only names what is yet to be made.
+            // It only names what is yet to be made. `unseen` tells it where outputs show it.
             births: _,
             // The same throughout a run.
             faults: _,

@@ -119,6 +119,12 @@ impl Machine for FastMachine {
         self.describe(snapshot);
     }
 
+    fn unseen(&self, state: &Snapshot, words: &mut Vec<u64>) {
+        let classes = self.code.types.classes.iter().filter(|class| class.finalizer.is_some());
+        let types: Vec<_> = classes.map(|class| class.name).collect();
+        observe::numbers_to_show(state, &types, self.heap.next_birth(), words);
+    }
+
     fn ending(&self) -> Ending {
         Ending::Done(match self.status.halt {
             Some(Halt::Limit(limit)) => return Ending::Limit(limit.to_owned()),

@@ -52,7 +52,7 @@ impl Naive<'_> {
             line: _,
             output: _,
         } = self;
-        // `born` only names what is yet to be made.
+        // `born` only names what is yet to be made. `unseen` tells it where outputs show it.
         let Heap { data, metadata, regions, cowns, behaviors, threads, born: _ } = heap;
         out.root(observe::Root { result: 0, condition: *main_condition, stuck: *stuck });
         threads.keys().for_each(|thread| out.member(Member::Thread, thread.0));

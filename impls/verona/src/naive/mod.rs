@@ -49,7 +49,7 @@ use self::Refusal::{Stuck, Unmet};
 use self::state::{Bindings, CownId, Heap, ThreadId, Value};
 use crate::errata::Erratum;
 use crate::observe::{self, MoveKind, Observer, rule};
-use crate::syntax::{Condition, MAIN, Program, Revision};
+use crate::syntax::{Condition, FINAL, MAIN, Program, Revision};
 
 /// Why a rule does not apply.
 #[derive(Debug, PartialEq, Eq)]
@@ -198,6 +198,12 @@ impl Machine for Naive<'_> {
         let mut observer = Observer::new(snapshot);
         self.describe(&mut observer);
         observer.finish();
+    }
+
+    fn unseen(&self, state: &Snapshot, words: &mut Vec<u64>) {
+        let types = self.program.types.iter().map(|desc| desc.name);
+        let types: Vec<_> = types.filter(|&name| self.method(name, FINAL).is_some()).collect();
+        observe::numbers_to_show(state, &types, self.heap.born.objects, words);
     }
 
     fn ending(&self) -> Ending {

@@ -10,7 +10,7 @@ mod text;
 pub use names::{key, kind};
 pub use nodes::*;
 pub use observer::Observer;
-pub use text::{Shown, finalizer_output, outcome, result_output};
+pub use text::{Shown, finalizer_output, numbers_to_show, outcome, result_output};
 
 use std::sync::LazyLock;
 

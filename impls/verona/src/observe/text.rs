@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use twinstep_core::{Outcome, Symbol};
+use twinstep_core::snapshot::Node;
+use twinstep_core::{Outcome, Snapshot, Symbol};
 
+use super::{key, kind};
 use crate::syntax::{Condition, ErrorValue, Primitive};
 
 /// As much of a value as its text shows.
@@ -55,5 +57,18 @@ pub fn outcome(condition: Condition, value: Shown, content: Option<Shown>) -> Ou
         (Condition::Throw, Shown::Error(error, line), _) => Outcome::error(error.text(), line),
         (_, _, Some(content)) => Outcome::value(format!("{}cown({content})", prefix(condition))),
         (_, _, None) => Outcome::value(format!("{}{value}", prefix(condition))),
+    }
+}
+
+/// Appends the numbers that [`finalizer_output`] may yet show: those of the objects of the types
+/// that have a `final` method, and the next. They are not compared.
+pub fn numbers_to_show(state: &Snapshot, types: &[Symbol], next: u32, words: &mut Vec<u64>) {
+    let is_due = |node: &Node<'_>| {
+        node.kind() == kind::OBJECT
+            && node.attr(key::FINALIZED).is_none()
+            && node.symbol(key::TYPE).is_some_and(|name| types.contains(&name))
+    };
+    if !types.is_empty() {
+        words.extend(state.nodes().filter(is_due).filter_map(Node::age).chain([next.into()]));
     }
 }

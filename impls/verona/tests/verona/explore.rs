@@ -52,3 +52,10 @@ fn three_finalizers_and_the_result_come_in_every_order() {
 fn merging_states_loses_no_outcome_of_a_concurrent_program() {
     merging::assert_merging_is_sound(8);
 }
+
+#[test]
+fn states_that_differ_only_in_the_numbers_of_their_objects_are_kept_apart() {
+    let outputs = explore("births-race").into_iter().flat_map(|(_, outputs)| outputs);
+    let finals: BTreeSet<_> = outputs.filter(|output| output.starts_with("final")).collect();
+    assert_eq!(Vec::from_iter(finals), ["final A#0", "final A#1", "final A#2"]);
+}

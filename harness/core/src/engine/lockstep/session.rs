@@ -79,6 +79,11 @@ impl<'a> Session<'a> {
         !self.mask.hides_state()
     }
 
+    /// Appends each side's [`Machine::unseen`].
+    pub fn unseen(&self, words: &mut Vec<u64>) {
+        self.machines.iter().for_each(|machine| machine.unseen(&self.progress.states[0], words));
+    }
+
     /// Gives an enabled move to each side, and compares them.
     pub fn take(&mut self, chosen: Move) {
         let pick =
