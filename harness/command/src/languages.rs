@@ -3,7 +3,7 @@
 use std::path::Path;
 use twinstep_core::engine::campaign::{Input, filled};
 use twinstep_core::engine::{self, Case, Lockstep, Semantics, Setup};
-use twinstep_core::{Error, Features, Limits, Side};
+use twinstep_core::{Error, Features, Side};
 
 /// Builds a language from its argument and its `KEY=VALUE` settings.
 pub type Family = fn(&str, &[(&str, &str)]) -> Result<Semantics, Error>;
@@ -98,7 +98,7 @@ impl Languages {
         let Input { program, mut policy, .. } =
             Input::decode(&semantics, &features, &filled(bytes), false)?;
         // The bytes choose moves as the run goes, so the schedule is written down from a run.
-        let setup = Setup::new(semantics.clone(), Side::naive(), Side::fast(), Limits::CAMPAIGN);
+        let setup = Setup::usual(semantics.clone());
         let mut reference = Lockstep::new(&setup.alone(&Side::naive()))?;
         reference.tolerant = true;
         reference.run(&program, &mut policy, &mut ());

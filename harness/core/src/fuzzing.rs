@@ -13,7 +13,7 @@
 
 use crate::engine::campaign::{Input, Known, filled, finding_file, write_atomically};
 use crate::engine::{self, Case, Divergence, Lockstep, Record, Semantics, Setup};
-use crate::{Error, Features, Language, Limits, Side};
+use crate::{Error, Features, Language, Side};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::env;
@@ -73,7 +73,9 @@ impl Target {
             (side("TWINSTEP_LEFT", Side::naive())?, side("TWINSTEP_RIGHT", Side::fast())?);
         let with: Vec<_> = with.iter().map(|name| (*name).to_owned()).collect();
         let features = semantics.features(&with, &[])?;
-        let lockstep = Lockstep::new(&Setup::new(semantics, left, right, Limits::CAMPAIGN))?;
+        let lockstep = Lockstep::new(
+            &Setup { sides: vec![left, right], ..Setup::usual(semantics) }.settled()?,
+        )?;
         let known = env::var_os("TWINSTEP_KNOWN").map(|file| Known::read(file.as_ref()));
         let known = known.transpose()?.unwrap_or_default();
         Ok(Self {

@@ -1,6 +1,6 @@
 //! What a language says about itself.
 
-use crate::Erratum;
+use crate::{Erratum, Limits};
 use serde::Serialize;
 
 /// A language's name and tables. Start from [`Info::new`] and set the fields that apply.
@@ -32,6 +32,11 @@ pub struct Info {
     /// Node kinds that reports draw as boxes. A node goes inside the box that its `location`
     /// edge points to.
     pub boxes: Vec<&'static str>,
+    /// The forms of syntax, as [`Language::forms`](crate::Language::forms) names them. Campaigns
+    /// report those that no program had.
+    pub forms: Vec<&'static str>,
+    /// The bounds of one generated program's run.
+    pub limits: Limits,
     /// The other syntaxes that [`Language::export`](crate::Language::export) prints.
     pub formats: Vec<Format>,
     /// The language's own sides beyond `naive` and `fast`, as they are written: `rules:FILE`.
@@ -58,6 +63,8 @@ impl Info {
             errata: Vec::new(),
             faults: Vec::new(),
             boxes: Vec::new(),
+            forms: Vec::new(),
+            limits: Limits::CAMPAIGN,
             formats: Vec::new(),
             sides: Vec::new(),
             has_one_machine: false,

@@ -53,6 +53,17 @@ pub trait Language: Send + Sync + 'static {
     /// Makes a valid program from any bytes, and a small one from none.
     fn generate(&self, bytes: &mut Unstructured<'_>, features: &Features) -> Self::Program;
 
+    /// A variant of a program that takes knowledge of the language, such as one with a block wrapped
+    /// in a call or a `try`. The harness itself repeats, nests, splices and drops lines and brackets,
+    /// and pushes numbers to boundaries. It prints and parses the result, so that may be invalid.
+    fn mutate(
+        &self,
+        _program: &Self::Program,
+        _bytes: &mut Unstructured<'_>,
+    ) -> Option<Self::Program> {
+        None
+    }
+
     /// Offers simpler programs, the boldest first.
     ///
     /// The harness prints and parses each, and keeps it if it is smaller (by size, then length,

@@ -12,6 +12,7 @@ pub mod engine;
 mod erratum;
 mod error;
 pub mod fuzzing;
+pub mod generate;
 mod hash;
 mod info;
 mod language;

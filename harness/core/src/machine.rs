@@ -242,4 +242,6 @@ impl Limits {
     pub const LOCKSTEP: Self = Self { steps: 1_000_000, depth: 2_000, heap: 100_000 };
     /// For generated programs.
     pub const CAMPAIGN: Self = Self { steps: 3_000, depth: 200, heap: 5_000 };
+    /// For generated programs that may push a count [past 256](crate::generate::Tails).
+    pub const LONG_TAILED: Self = Self { steps: 12_000, depth: 1_000, heap: 20_000 };
 }

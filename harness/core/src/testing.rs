@@ -10,7 +10,7 @@
 
 use crate::engine::campaign::{Campaign, Input, blind_input, hunt};
 use crate::engine::{self, Audit, Case, Lockstep, Record, Semantics, Setup};
-use crate::{Ending, Language, Limits, Outcome, Side, read_text};
+use crate::{Ending, Language, Limits, Outcome, read_text};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -31,6 +31,10 @@ pub struct Coverage {
     pub one_sided: u64,
     /// The rules that never fired.
     pub unfired: Vec<String>,
+    /// The forms of syntax that no program had.
+    pub ungenerated: Vec<String>,
+    /// The most that any state had in each dimension, such as `call depth`.
+    pub maxima: std::collections::BTreeMap<String, u64>,
 }
 
 /// A shrunk failure.
@@ -56,9 +60,7 @@ fn sure<T>(result: Result<T, impl std::fmt::Display>) -> T {
 impl Twins {
     /// `naive` against `fast`, with seed 0.
     pub fn new(language: impl Language) -> Self {
-        let setup =
-            Setup::new(Semantics::new(language), Side::naive(), Side::fast(), Limits::CAMPAIGN);
-        Self(Campaign::new(setup, 0))
+        Self(Campaign::new(Setup::usual(Semantics::new(language)), 0))
     }
 
     /// Replaces the left side, written as on the command line.
@@ -116,7 +118,15 @@ impl Twins {
         let unfired = summary.unfired().into_iter().map(str::to_owned).collect();
         let alone = summary.limits.iter().filter(|(limit, _)| limit.ends_with(engine::ONE_SIDED));
         let one_sided = alone.map(|(_, count)| count).sum();
-        Coverage { one_sided, steps: summary.steps, inconclusive: summary.inconclusive(), unfired }
+        let ungenerated = summary.ungenerated().into_iter().map(str::to_owned).collect();
+        Coverage {
+            ungenerated,
+            maxima: summary.maxima.clone(),
+            one_sided,
+            steps: summary.steps,
+            inconclusive: summary.inconclusive(),
+            unfired,
+        }
     }
 
     /// The first failure within `cases` programs, shrunk.

@@ -106,6 +106,8 @@ pub(crate) fn figures(summary: &Summary) -> Vec<(&'static str, String)> {
                 .collect::<Vec<_>>()
                 .join(", "),
         ),
+        ("never written", summary.ungenerated().join(", ")),
+        ("most reached", maxima(summary)),
         ("shrinking", shrinking(summary)),
         ("known", known(summary)),
         ("not compared", summary.not_compared.join(", ")),
@@ -114,6 +116,18 @@ pub(crate) fn figures(summary: &Summary) -> Vec<(&'static str, String)> {
     ];
     lines.retain(|(_, text)| !text.is_empty());
     lines
+}
+
+/// Dimensions in which a state never varies, such as the one root, say nothing.
+fn maxima(summary: &Summary) -> String {
+    let telling = summary
+        .maxima
+        .iter()
+        .filter(|(dimension, size)| **size > if dimension.ends_with("entries") { 5 } else { 1 });
+    telling
+        .map(|(dimension, size)| format!("{dimension} {}", grouped(*size)))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn shrinking(summary: &Summary) -> String {
@@ -134,11 +148,13 @@ fn shrinking(summary: &Summary) -> String {
 }
 
 fn known(summary: &Summary) -> String {
+    let share = 100.0 * summary.cut_short() as f64 / summary.programs.max(1) as f64;
+    let cut_short =
+        (summary.cut_short() > 0).then(|| format!("they cut {share:.1}% of the programs short"));
     let lines = summary.known_lines().into_iter();
-    lines
-        .map(|(line, causes)| format!("`{line}` covers {}", counted(causes as u64, "cause")))
-        .collect::<Vec<_>>()
-        .join("; ")
+    let lines =
+        lines.map(|(line, causes)| format!("`{line}` covers {}", counted(causes as u64, "cause")));
+    cut_short.into_iter().chain(lines).collect::<Vec<_>>().join("; ")
 }
 
 /// A campaign's conclusion, which never calls an empty search a pass.

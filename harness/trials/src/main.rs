@@ -39,6 +39,7 @@ impl Language for Unruly {
     fn info(&self) -> Info {
         let mut info = Info::new("unruly", "ops");
         (info.rules, info.faults) = (vec!["add", "mul", "never"], Bug::table());
+        info.forms = vec!["zero", "operand"];
         info.features = vec![
             Feature::on("threads", "a second thread"),
             Feature::off("idleness", "empty programs"),
@@ -63,6 +64,10 @@ impl Language for Unruly {
 
     fn print(&self, program: &Vec<Op>) -> String {
         program.iter().map(|op| format!("{} {} {}\n", op.thread, op.rule(), op.operand)).collect()
+    }
+
+    fn forms(&self, program: &Vec<Op>, forms: &mut Vec<&'static str>) {
+        forms.extend(program.iter().map(|op| if op.operand == 0 { "zero" } else { "operand" }));
     }
 
     fn size(&self, program: &Vec<Op>) -> usize {

@@ -10,7 +10,7 @@ use std::time::Duration;
 use twinstep_core::engine::campaign::{Campaign, hunt};
 use twinstep_core::engine::{Lockstep, Replay, Semantics, Setup, shrink_divergence};
 use twinstep_core::testing::cpu_seconds;
-use twinstep_core::{Error, Fault, Limits, Side};
+use twinstep_core::{Error, Fault, Side};
 use twinstep_report::terminal;
 
 /// Hunt each planted fault with the ordinary campaign and no corpus
@@ -111,8 +111,7 @@ impl Faults {
     }
 
     fn hunt(&self, semantics: &Semantics, fault: &Fault) -> Result<Hunted, Error> {
-        let mut setup =
-            Setup::new(semantics.clone(), Side::naive(), Side::fast(), Limits::CAMPAIGN);
+        let mut setup = Setup::usual(semantics.clone());
         setup.outcomes_only = self.outcomes_only;
         let mut sound = Lockstep::new(&setup)?;
         setup.sides[1] = Side::fast().with(fault.name);

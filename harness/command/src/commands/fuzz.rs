@@ -9,7 +9,8 @@ use clap::Args;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use twinstep_core::engine::campaign::{Campaign, Folder, Identity, Shard};
-use twinstep_core::{Error, Limits};
+use twinstep_core::engine::{Case, Directives, Semantics, case_files};
+use twinstep_core::{Error, Limits, read_text};
 use twinstep_report::terminal;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
@@ -49,6 +50,9 @@ pub struct Fuzz {
     out: Option<PathBuf>,
     #[command(flatten)]
     known: KnownFile,
+    /// Programs of your own, or folders of them, to run first and then mutate
+    #[arg(long, value_name = "PATH")]
+    corpus: Vec<PathBuf>,
     /// Generate every program afresh, with no feedback from coverage
     #[arg(long)]
     blind: bool,
@@ -60,11 +64,13 @@ pub struct Fuzz {
 
 impl Fuzz {
     pub fn campaign(&self, languages: &Languages) -> Result<Campaign, Error> {
-        let setup = self.sides.setup(languages.named(&self.lang)?, Limits::CAMPAIGN)?;
+        let semantics = languages.named(&self.lang)?;
+        let setup = self.sides.setup(semantics.clone(), semantics.info.limits)?;
         setup.semantics.features(&self.features.with, &self.features.without)?;
         Ok(Campaign {
             with: self.features.with.clone(),
             without: self.features.without.clone(),
+            corpus: self.read_corpus(&semantics)?,
             shard: self.shard.unwrap_or(Shard::WHOLE),
             feedback: !self.blind,
             cases: self.cases,
@@ -75,6 +81,40 @@ impl Fuzz {
             supervised: true,
             ..Campaign::new(setup, self.seed.unwrap_or(0))
         })
+    }
+
+    fn read_corpus(&self, semantics: &Semantics) -> Result<Vec<Case>, Error> {
+        let is_case = |file: &Path| {
+            file.extension()
+                .is_some_and(|found| found.eq_ignore_ascii_case(semantics.info.extension))
+        };
+        let mut cases = Vec::new();
+        for path in &self.corpus {
+            let before = cases.len();
+            for file in case_files(path, &is_case)? {
+                let text = read_text(&file)?;
+                let expects_refusal = || {
+                    let directives = Directives::parse(&text, &semantics.info).unwrap_or_default();
+                    directives
+                        .expect
+                        .or(directives.check.flatten())
+                        .is_some_and(|outcome| outcome.error.is_some())
+                };
+                match Case::parse(semantics, text.clone()) {
+                    Ok(case) => cases.push(case),
+                    Err(_) if expects_refusal() => {}
+                    Err(rejection) => return Err(Error::rejected(&file, &text, rejection)),
+                }
+            }
+            if cases.len() == before {
+                return Err(Error::usage(format!(
+                    "{} holds no .{} program that can run",
+                    path.display(),
+                    semantics.info.extension
+                )));
+            }
+        }
+        Ok(cases)
     }
 
     pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
@@ -95,8 +135,11 @@ impl Fuzz {
 
     /// One folder for each set of settings, so that the same command finds its campaign again.
     fn default_folder(&self, campaign: &Campaign) -> PathBuf {
-        let identity = campaign.identity();
-        let plain = Campaign::new(campaign.setup.clone(), 0).identity();
+        // The default limits are no part of the name, whatever they are in this release.
+        let is_default = campaign.setup.limits == campaign.setup.semantics.info.limits;
+        let limits = if is_default { Limits::CAMPAIGN } else { campaign.setup.limits };
+        let identity = Identity { limits, ..campaign.identity() };
+        let plain = Identity { limits, ..Campaign::new(campaign.setup.clone(), 0).identity() };
         let language = identity.language.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
         let is_plain = self.seed.is_none() && identity.flags.is_empty() && identity == plain;
         let mark = if is_plain { String::new() } else { format!("-{}", identity.mark()) };
@@ -116,8 +159,15 @@ impl Fuzz {
         if Folder::holds_campaign(path) {
             let stored = Folder::read_summary(path)?;
             let seed = if is_seed_free { stored.parts[0].seed } else { campaign.seed };
-            if !stored.finished && stored.parts == [Identity { seed, ..campaign.identity() }] {
-                campaign.seed = seed;
+            // An earlier release had these limits for every language.
+            let is_default = campaign.setup.limits == campaign.setup.semantics.info.limits;
+            let limits = Some(stored.parts[0].limits)
+                .filter(|old| is_default && *old == Limits::CAMPAIGN)
+                .unwrap_or(campaign.setup.limits);
+            if !stored.finished
+                && stored.parts == [Identity { seed, limits, ..campaign.identity() }]
+            {
+                (campaign.seed, campaign.setup.limits) = (seed, limits);
                 console.remark(&format!("resuming {} at case {}", path.display(), stored.programs));
                 return Ok(());
             }

@@ -126,6 +126,12 @@ impl Directives {
         Ok(())
     }
 
+    /// A text that [`attach`](Self::attach) made, without the directives at its end.
+    pub(crate) fn strip<'a>(text: &'a str, info: &Info) -> &'a str {
+        text.rsplit_once(&format!("\n\n{}@ case: ", info.comment))
+            .map_or(text, |(program, _)| program)
+    }
+
     /// Replaces the directives of `text` with these, keeping its notes. They go at the end, and
     /// old ones leave a blank line, so that no line of the program moves.
     pub fn attach(&self, text: &str, info: &Info) -> String {

@@ -51,7 +51,7 @@ pub fn profile(
     features: &Features,
     budget: Duration,
 ) -> Result<Costs, Error> {
-    let setup = Setup::new(semantics.clone(), Side::naive(), Side::fast(), Limits::CAMPAIGN);
+    let setup = Setup::usual(semantics.clone());
     let mut lockstep = Lockstep::new(&setup)?;
     let (mut naive, mut fast) = (setup.build(&Side::naive())?, setup.build(&Side::fast())?);
     let mut invariants = semantics.invariants(&Side::naive());
@@ -68,9 +68,16 @@ pub fn profile(
         };
         let inputs = inputs?;
         let (runs, whole) = cpu_seconds(|| inputs.into_iter().map(run).collect::<Vec<_>>());
-        let bare = [pass(&mut *naive, &runs, false, None), pass(&mut *fast, &runs, false, None)];
-        let seen = [pass(&mut *naive, &runs, true, None), pass(&mut *fast, &runs, true, None)];
-        costs.invariants += pass(&mut *fast, &runs, true, invariants.as_deref_mut()) - seen[1];
+        let bare = [
+            pass(&mut *naive, &runs, setup.limits, false, None),
+            pass(&mut *fast, &runs, setup.limits, false, None),
+        ];
+        let seen = [
+            pass(&mut *naive, &runs, setup.limits, true, None),
+            pass(&mut *fast, &runs, setup.limits, true, None),
+        ];
+        costs.invariants +=
+            pass(&mut *fast, &runs, setup.limits, true, invariants.as_deref_mut()) - seen[1];
         costs.snapshots += seen[0] + seen[1] - bare[0] - bare[1];
         costs.naive += bare[0];
         costs.fast += bare[1];
@@ -85,6 +92,7 @@ pub fn profile(
 fn pass(
     side: &mut dyn Implementation<Program>,
     runs: &[(Program, Vec<Move>)],
+    limits: Limits,
     with_snapshots: bool,
     mut invariants: Option<&mut (dyn Invariants<Program> + 'static)>,
 ) -> f64 {
@@ -92,7 +100,7 @@ fn pass(
     let replay_all = || {
         for (program, taken) in runs {
             invariants.iter_mut().for_each(|invariants| invariants.start(program));
-            let mut machine = side.start(program, Limits::CAMPAIGN);
+            let mut machine = side.start(program, limits);
             for chosen in std::iter::once(None).chain(taken.iter().map(Some)) {
                 let step = chosen.map(|chosen| machine.step(*chosen));
                 moves.clear();

@@ -187,6 +187,10 @@ impl<L: Language> Language for Erased<L> {
         Program::of(self.0.generate(bytes, features))
     }
 
+    fn mutate(&self, program: &Program, bytes: &mut Unstructured<'_>) -> Option<Program> {
+        self.0.mutate(typed(program), bytes).map(Program::of)
+    }
+
     fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
         let skip = candidates.take_skip();
         let mut forward = |candidate: Option<L::Program>| {

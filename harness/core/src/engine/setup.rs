@@ -49,6 +49,12 @@ impl Setup {
         }
     }
 
+    /// `naive` against `fast`, within the limits of generated programs.
+    pub fn usual(semantics: Semantics) -> Self {
+        let limits = semantics.info.limits;
+        Self::new(semantics, Side::naive(), Side::fast(), limits)
+    }
+
     /// The same, with one side on its own.
     #[must_use]
     pub fn alone(&self, side: &Side) -> Self {

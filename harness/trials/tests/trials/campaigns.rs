@@ -86,3 +86,25 @@ fn generated_programs_follow_the_seed_and_the_features() {
     desk.text(0, "gen unruly --cases 9 --out corpus");
     assert_eq!(desk.json(0, "replay")["passed"], 9);
 }
+
+#[test]
+fn the_users_programs_run_first_and_are_then_mutated() {
+    let desk = Desk::new();
+    // The generator never multiplies by 0, and the second program only does once it is mutated.
+    desk.write("mine/zero.ops", "0 mul 0\n").write("near.ops", "0 mul 9\n0 add 200\n");
+    let given = desk.json(1, "fuzz unruly --cases 1 --corpus mine");
+    assert_eq!(given["findings"][0]["signature"], "invariant/mul/nonzero");
+    desk.json(0, "fuzz unruly --cases 300 --seed 1");
+    assert!(desk.json(1, "fuzz unruly --cases 300 --seed 1 --corpus near.ops")["findings"][0]["first_case"].as_u64() > Some(0));
+    assert_has(
+        &desk.write("mine/bad.ops", "oops").refusal("fuzz unruly --corpus mine", &[]),
+        "bad.ops:1:1",
+    );
+}
+
+#[test]
+fn a_summary_says_what_was_not_reached() {
+    let summary = Desk::new().json(0, "fuzz unruly --cases 300 --seed 1");
+    assert_eq!(summary["forms"], json!({"generated": 1, "total": 2, "ungenerated": ["zero"]}));
+    assert_eq!(summary["maxima"]["root entries"], 10);
+}

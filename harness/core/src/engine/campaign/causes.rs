@@ -82,8 +82,6 @@ impl Causes {
         self.fold(findings);
     }
 
-    /// Two findings have one cause if each has the other's core, if one has a reliable core of the
-    /// other's, or if one has all that the other needs.
     fn fold(&self, findings: &mut [Finding]) {
         let described = findings.iter().enumerate().filter_map(|(at, finding)| {
             Some((at, self.core_of_finding(finding)?, Needs::from_words(&finding.needs)))
@@ -93,13 +91,10 @@ impl Causes {
         let mut leads: Vec<&(usize, &Core, Needs)> = Vec::new();
         for entry @ (at, core, needs) in &order {
             let is_cause = |(lead, lead_core, lead_needs): &&&(usize, &Core, Needs)| {
-                let (lead, own) = (&findings[*lead], &findings[*at]);
-                let (has_theirs, has_ours) =
-                    (needs.includes(&lead_core.needs), lead_needs.includes(&core.needs));
-                (lead.known, lead.sides()) == (own.known, own.sides())
-                    && (has_theirs && (has_ours || lead_core.is_reliable())
-                        || has_ours && core.is_reliable()
-                        || needs.includes(&Needs::from_words(&lead.lasting_needs)))
+                share_a_cause(
+                    (&findings[*lead], lead_core, lead_needs),
+                    (&findings[*at], core, needs),
+                )
             };
             let lead =
                 leads.iter().find(is_cause).map(|(lead, ..)| findings[*lead].signature.clone());
@@ -107,4 +102,25 @@ impl Causes {
             findings[*at].same_cause_as = lead;
         }
     }
+}
+
+/// Whether the needs of two findings, the simpler first, show them to be one bug.
+fn share_a_cause(
+    (lead, lead_core, lead_needs): (&Finding, &Core, &Needs),
+    (other, core, needs): (&Finding, &Core, &Needs),
+) -> bool {
+    let (has_its_core, is_mutual) =
+        (needs.includes(&lead_core.needs), lead_needs.includes(&core.needs));
+    let is_alike = lead.sighted() == other.sighted();
+    let has_site = lead
+        .record
+        .iter()
+        .flat_map(|record| &record.divergence)
+        .any(|found| lead.sighted() != found.symptom());
+    (lead.known, lead.sides()) == (other.known, other.sides())
+        && (has_its_core
+            && (is_mutual || lead_core.is_reliable() || is_alike && lead_core.is_likely())
+            || is_mutual && core.is_reliable()
+            || needs.includes(&Needs::from_words(&lead.lasting_needs))
+            || is_alike && has_site)
 }

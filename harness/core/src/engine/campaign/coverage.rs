@@ -1,11 +1,15 @@
-//! Semantic coverage: which rules fired, and in which shapes of state.
+//! Semantic coverage: which rules fired, in which shapes of state, and how far the states went.
 
-use crate::engine::{Progress, Watcher};
+use super::extent::{Dimension, Extent, Sizes};
+use crate::engine::{Program, Progress, Semantics, Watcher};
 use crate::{Info, Use, hash};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Pairs of rule and shape are hashed to this many points. That bounds the inputs kept.
 const POINTS: usize = 1 << 16;
+
+/// Sizes up to this are ordinary, and earn nothing.
+const ORDINARY: u64 = 8;
 
 /// A set of coverage points.
 pub(super) struct Points(Vec<bool>);
@@ -34,6 +38,12 @@ pub(super) struct Coverage {
     fresh: Vec<u16>,
     /// The shape of the state that the next rule fires in.
     shape: u64,
+    extent: Extent,
+    /// The points of the dimension in which that state is largest, if it is far from ordinary.
+    largest: Option<u64>,
+    /// The most that any case here has reached, and what of that is new since the last `take`.
+    maxima: [Sizes; 2],
+    forms: FxHashSet<&'static str>,
 }
 
 /// What one case covered.
@@ -41,6 +51,9 @@ pub(super) struct Covered {
     /// Positions in the language's rule table, with counts.
     pub rules: Vec<(usize, u32)>,
     pub points: Vec<u16>,
+    /// The maxima and the forms of syntax that no earlier case here reached.
+    pub maxima: Sizes,
+    pub forms: Vec<&'static str>,
 }
 
 impl Coverage {
@@ -52,6 +65,10 @@ impl Coverage {
             seen: Points::new(),
             fresh: Vec::new(),
             shape: 0,
+            extent: Extent::default(),
+            largest: None,
+            maxima: Default::default(),
+            forms: FxHashSet::default(),
         }
     }
 
@@ -65,7 +82,39 @@ impl Coverage {
     pub fn take(&mut self) -> Covered {
         let counts = self.fired.iter_mut().map(std::mem::take).enumerate();
         let rules = counts.filter(|(_, count)| *count > 0).collect();
-        Covered { rules, points: std::mem::take(&mut self.fresh) }
+        let maxima = std::mem::take(&mut self.maxima[1]);
+        Covered { rules, points: std::mem::take(&mut self.fresh), maxima, forms: Vec::new() }
+    }
+
+    /// The same, with the forms of the case's program.
+    pub fn take_with(&mut self, semantics: &Semantics, program: &Program) -> Covered {
+        let mut forms = Vec::new();
+        if !semantics.info.forms.iter().all(|form| self.forms.contains(form)) {
+            semantics.forms(program, &mut forms);
+            forms.retain(|form| self.forms.insert(form));
+        }
+        Covered { forms, ..self.take() }
+    }
+
+    /// Rewards each doubling of a size.
+    fn note_extent(&mut self) {
+        let sizes = std::mem::take(&mut self.extent.now);
+        let point = |(dimension, size): &(Dimension, u64)| {
+            hash::mix(hash::mix(1, dimension.code()), (size - 1).ilog2().into())
+        };
+        for entry @ (dimension, size) in &sizes.0 {
+            if self.maxima[0].raise(*dimension, *size) {
+                self.maxima[1].raise(*dimension, *size);
+            }
+            if *size > ORDINARY {
+                self.reach(point(entry));
+            }
+        }
+        let far = sizes.0.iter().filter(|(dimension, size)| {
+            *size > 2 * ORDINARY && *dimension != Dimension::IntegerBits
+        });
+        self.largest = far.max_by_key(|(_, size)| *size).map(point);
+        self.extent.now = sizes;
     }
 
     /// Everything that the last case covered, given that each case is taken this way.
@@ -94,6 +143,9 @@ impl Watcher for Coverage {
                 premises &= premises - 1;
             }
             self.reach(hash::mix(hash::mix(0, self.shape), rule as u64));
+            if let Some(largest) = self.largest {
+                self.reach(hash::mix(largest, rule as u64));
+            }
         }
         for used in &progress.uses {
             let rules = &self.rules;
@@ -106,6 +158,9 @@ impl Watcher for Coverage {
             let is_own_rule = progress.last[0].as_ref().is_some_and(|step| step.rule == used.name);
             rule.filter(|_| !is_own_rule).inspect(|rule| self.fired[*rule] += 1);
             self.reach(point);
+        }
+        if self.extent.measure(progress) {
+            self.note_extent();
         }
         self.shape = progress.shape.unwrap_or_else(|| progress.states[0].census());
     }

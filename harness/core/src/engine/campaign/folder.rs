@@ -22,7 +22,7 @@ const FINDINGS: &str = "findings";
 pub(super) struct Kept {
     pub language: String,
     pub number: u64,
-    /// For mutation. The case text is what outlives a change of generator.
+    /// For mutation; empty if the program was not made from bytes. The case text is what outlives a change of generator.
     pub bytes: String,
     pub case: String,
     pub points: Vec<u16>,

@@ -1,10 +1,11 @@
 //! A campaign on one thread that stops at the first failure wanted, to time how long that takes.
 
-use super::coverage::Coverage;
-use super::inputs::Pool;
-use super::{Campaign, Input};
+use super::Campaign;
+use super::pool::Pool;
+use super::runner::{Ran, Runner};
+use super::steering::Steering;
 use crate::Error;
-use crate::engine::{Case, Divergence, Lockstep, Program, Schedule};
+use crate::engine::{Case, Divergence, Panel, Program, Schedule};
 use cpu_time::ThreadTime;
 use std::time::Duration;
 
@@ -18,7 +19,7 @@ pub struct Catch {
     pub cpu_seconds: f64,
 }
 
-/// Runs the cases that `campaign` would, until one diverges and `wanted` accepts it, or `budget`
+/// Runs the cases that `campaign` would, until one diverges in a way that is not known and `wanted` accepts it, or `budget`
 /// of CPU time or the campaign's cases are spent.
 ///
 /// # Errors
@@ -30,25 +31,28 @@ pub fn hunt(
 ) -> Result<Catch, Error> {
     let start = ThreadTime::now();
     let semantics = &campaign.setup.semantics;
-    let mut lockstep = Lockstep::new(&campaign.setup)?;
-    let features = campaign.features(&lockstep)?;
-    let (mut pool, mut coverage) = (Pool::new(false), Coverage::new(&semantics.info));
+    let mut panel = Panel::new(&campaign.setup)?;
+    let features = campaign.features(&panel.pairs[0])?;
+    let (mut pool, mut runner) = (Pool::new(campaign, false), Runner::new(campaign, &features));
     let mut found = None;
     while found.is_none() && start.elapsed() < budget && Some(pool.merged) != campaign.cases {
-        let bytes = pool.input(campaign.seed, pool.merged, pool.merged);
-        let Input { program, mut policy, .. } =
-            Input::decode(semantics, &features, &bytes, campaign.setup.is_external())?;
-        if let Some(divergence) = lockstep.run(&program, &mut policy, &mut coverage).divergence() {
-            let schedule = lockstep.progress.schedule.clone().trimmed();
-            if wanted(&program, &schedule) {
+        let recipe = pool.recipe(campaign.seed, pool.merged, pool.merged);
+        let tried = runner.run(&mut panel, pool.merged, recipe, &Steering::default())?;
+        let mut kept = Vec::new();
+        for Ran { source, program, schedule, verdicts, covered } in
+            [tried.ran].into_iter().chain(tried.detour)
+        {
+            let divergence =
+                verdicts[0].divergence().filter(|found| campaign.known.line_for(found).is_none());
+            if let Some(divergence) = divergence.filter(|_| wanted(&program, &schedule)) {
                 let case = Case::of(semantics, &program, &schedule).map_err(|rejection| {
                     Error::usage(format!("a generated program does not parse: {rejection}"))
                 })?;
                 found = Some((case, divergence.clone()));
             }
+            kept.extend((!covered.points.is_empty() && campaign.feedback).then_some(source));
         }
-        let is_new = !coverage.take().points.is_empty();
-        pool.advance((is_new && campaign.feedback).then_some(bytes));
+        pool.advance(kept);
     }
     Ok(Catch { found, programs: pool.merged, cpu_seconds: start.elapsed().as_secs_f64() })
 }

@@ -1,23 +1,12 @@
-//! The bytes of each case: fresh ones, or a mutation of an input that reached new coverage.
+//! The bytes of each case: fresh ones, or a mutation of others.
 
-use super::steering::Steering;
 use crate::engine::policy::POLICY_BYTES;
 use crate::engine::{Policy, Program, Semantics, guarded};
 use crate::{Error, Features, hash};
 use arbitrary::Unstructured;
 use fastrand::Rng;
-use std::collections::VecDeque;
-use std::sync::Arc;
 
 const MAX_INPUT_BYTES: usize = 2048;
-
-/// How far workers may run ahead of the merged results; less far where steering has to wait
-/// for them.
-const LAG: u64 = 1024;
-const LAG_APART: u64 = 192;
-
-/// Mutation favours the newest inputs, whose coverage was the hardest to reach.
-const RECENT: usize = 512;
 
 /// A program with the policy that schedules it, as bytes make them.
 pub struct Input {
@@ -90,65 +79,12 @@ fn fresh(rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-/// The inputs kept so far.
-pub struct Pool {
-    /// Case n depends only on the cases before n − `lag`.
-    pub(super) lag: u64,
-    /// What was known after each case that changed it, oldest first.
-    steerings: VecDeque<(u64, Arc<Steering>)>,
-    /// How many cases have been merged.
-    pub(super) merged: u64,
-    /// Each input with the number of its case, in order.
-    pub(super) kept: Vec<(u64, Arc<[u8]>)>,
-}
-
-impl Pool {
-    pub(super) fn new(is_steered_in_order: bool) -> Self {
-        let lag = if is_steered_in_order { LAG_APART } else { LAG };
-        Self { lag, steerings: VecDeque::new(), merged: 0, kept: Vec::new() }
-    }
-
-    /// Publishes what is known as of the cases merged.
-    pub(super) fn learn(&mut self, steering: Steering) {
-        if self.steerings.back().is_none_or(|(_, last)| **last != steering) {
-            self.steerings.push_back((self.merged, steering.into()));
-        }
-        while self.steerings.get(1).is_some_and(|(since, _)| since + self.lag <= self.merged) {
-            self.steerings.pop_front();
-        }
-    }
-
-    /// What case `number` may rely on.
-    pub(super) fn steering(&self, number: u64) -> Arc<Steering> {
-        let usable = self.steerings.iter().rfind(|(since, _)| since + self.lag <= number);
-        usable.or(self.steerings.front()).map(|(_, steering)| steering.clone()).unwrap_or_default()
-    }
-
-    /// Counts one more case as merged, keeping its input if it reached new coverage.
-    pub(crate) fn advance(&mut self, kept: Option<Vec<u8>>) {
-        self.kept.extend(kept.map(|bytes| (self.merged, bytes.into())));
-        self.merged += 1;
-    }
-
-    /// The bytes of this shard's case `number`, which is case `index` of the whole campaign.
-    pub(crate) fn input(&self, seed: u64, number: u64, index: u64) -> Vec<u8> {
-        let usable = &self.kept[..self.kept.partition_point(|(kept, _)| kept + self.lag < number)];
-        let mut rng = Rng::with_seed(hash::mix(!seed, index));
-        if usable.is_empty() || rng.bool() {
-            return blind_input(seed, index);
-        }
-        let parent = |rng: &mut Rng| {
-            let oldest = if rng.bool() { 0 } else { usable.len().saturating_sub(RECENT) };
-            &usable[rng.usize(oldest..usable.len())].1
-        };
-        let mut bytes = parent(&mut rng).to_vec();
-        for _ in 0..rng.usize(1..=4) {
-            let other = parent(&mut rng);
-            mutate(&mut bytes, other, &mut rng);
-        }
-        bytes.truncate(MAX_INPUT_BYTES);
-        bytes
-    }
+/// `parent` with a few changes, some of them from `other`.
+pub(super) fn mutated(parent: &[u8], other: &[u8], rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = parent.to_vec();
+    (0..rng.usize(1..=4)).for_each(|_| mutate(&mut bytes, other, rng));
+    bytes.truncate(MAX_INPUT_BYTES);
+    bytes
 }
 
 fn mutate(bytes: &mut Vec<u8>, other: &[u8], rng: &mut Rng) {

@@ -3,14 +3,15 @@
 use super::causes::Causes;
 use super::coverage::Points;
 use super::folder::{Kept, finding_file};
-use super::inputs::{Pool, from_hex, to_hex};
+use super::inputs::{from_hex, to_hex};
 use super::inquest::{Dismissal, Sighting};
 use super::pace::Pace;
+use super::pool::{Pool, Source};
+use super::runner::{Ran, Tried};
 use super::steering::Steering;
 use super::summary::Bound;
 use super::triage::Triage;
 use super::vigil::Watched;
-use super::worker::Tried;
 use super::{CAMPAIGN_FORMAT, Campaign, Finding, Folder, Summary, TICK, trial};
 use crate::engine::cause::Needs;
 use crate::engine::{Directives, Schedule, Verdict};
@@ -63,8 +64,7 @@ impl<'a> Ledger<'a> {
         on_progress: &'a mut dyn FnMut(&Summary),
     ) -> Result<(Self, Pool), Error> {
         let mut summary = Summary::new(vec![campaign.identity()]);
-        let (mut pool, mut points) =
-            (Pool::new(panel.is_apart() && campaign.time.is_none()), Points::new());
+        let (mut pool, mut points) = (Pool::new(campaign, panel.is_apart()), Points::new());
         if let Some(path) = folder.map(Folder::path).filter(|path| Folder::holds_campaign(path)) {
             summary = Summary { format: CAMPAIGN_FORMAT, ..Folder::read(path)? };
             pool.merged = summary.programs;
@@ -72,8 +72,13 @@ impl<'a> Ledger<'a> {
                 for point in kept.points {
                     points.insert(point);
                 }
-                pool.kept
-                    .extend(campaign.feedback.then(|| (kept.number, from_hex(&kept.bytes).into())));
+                let source = match from_hex(&kept.bytes) {
+                    bytes if bytes.is_empty() => Source::Text(
+                        Directives::strip(&kept.case, &campaign.setup.semantics.info).into(),
+                    ),
+                    bytes => Source::Bytes(bytes.into()),
+                };
+                pool.kept.extend(campaign.feedback.then_some((kept.number, source)));
             })
             .map_err(|error| Folder::with_advice(path, error))?;
         }
@@ -84,6 +89,7 @@ impl<'a> Ledger<'a> {
         summary.rules = info.rules.iter().map(|rule| ((*rule).to_owned(), count(rule))).collect();
         summary.rule_sites =
             info.rule_sites.iter().map(|(rule, site)| ((*rule).to_owned(), site.clone())).collect();
+        info.forms.iter().for_each(|form| _ = summary.forms.entry((*form).to_owned()).or_default());
         summary.not_compared = panel.hidden();
         let seconds = campaign.time.map(|time| time.as_secs_f64());
         summary.bounds = vec![Some(Bound { cases: campaign.cases, seconds })];
@@ -158,6 +164,18 @@ impl<'a> Ledger<'a> {
         let time = self.campaign.time?;
         let share = if is_last { time / 3 } else { (time / 3).min(time / 10 + self.elapsed() / 4) };
         Some(share.saturating_sub(Duration::from_secs_f64(self.summary.shrinking_seconds)))
+    }
+
+    /// A case that is left half shrunk is hard to read, and passes for a new cause.
+    pub fn has_time_to_shrink(&self, is_last: bool) -> bool {
+        let Some(time) = self.campaign.time else { return true };
+        let usual = Duration::from_secs_f64(
+            self.summary.shrinking_seconds / self.summary.findings.len().max(1) as f64,
+        );
+        let is_enough = |left: Duration| left > usual.min(time / 20);
+        self.shrinking_time_left(is_last).is_some_and(|left| !left.is_zero())
+            && self.shrinking_time_left(true).is_some_and(is_enough)
+            && is_enough(time.saturating_sub(self.elapsed()))
     }
 
     /// Each success in shrinking a hang costs a wait and a new process, so it gets longer.
@@ -237,6 +255,13 @@ impl<'a> Ledger<'a> {
             |side| self.triage.causes.cores(side).iter().map(|(_, core)| core.clone()).collect();
         Steering {
             causes: (0..self.can_run.len()).map(cores).collect(),
+            found: self
+                .summary
+                .sightings
+                .keys()
+                .filter(|_| self.campaign.time.is_some())
+                .cloned()
+                .collect(),
             // Without a clock there is time to wait, and the result must not depend on the load.
             patience: self
                 .campaign
@@ -267,11 +292,11 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Enters the next case. Returns its input if that is to be mutated.
-    pub fn enter(&mut self, tried: Tried) -> Result<Option<Vec<u8>>, Error> {
+    /// Enters the next case. Returns its inputs that are to be mutated.
+    pub fn enter(&mut self, tried: Tried) -> Result<Vec<Source>, Error> {
         self.count_case(&tried);
-        let Tried { number, bytes, verdicts, covered, case, needs, earlier, .. } = tried;
-        for (side, verdict) in verdicts.iter().enumerate() {
+        let Tried { number, ran, detour, needs, earlier, .. } = tried;
+        for (side, verdict) in ran.verdicts.iter().enumerate() {
             if !self.can_run[side] {
                 let pair = &mut self.panel.for_case(self.campaign.jobs, number)?.pairs[side];
                 self.can_run[side] =
@@ -281,38 +306,23 @@ impl<'a> Ledger<'a> {
                 self.triage.causes.evidence(side).note(&needs, verdict.divergence().is_some());
             }
         }
-        let mut is_new = false;
-        if let Some((program, schedule)) = case {
-            let mut points = covered.points;
-            points.retain(|point| self.points.insert(*point));
-            self.summary.shapes += points.len();
-            is_new = !points.is_empty();
-            if is_new && self.folder.is_some() {
-                let semantics = &self.campaign.setup.semantics;
-                let directives = Directives { schedule: schedule.clone(), ..Directives::default() };
-                let case = directives.attach(&semantics.print(&program), &semantics.info);
-                let language = semantics.info.name.to_owned();
-                let kept = Kept { language, number, bytes: to_hex(&bytes), case, points };
-                self.unwritten += &format!("{}\n", serde_json::json!(kept));
-            }
-            for (side, verdict) in verdicts.into_iter().enumerate() {
+        let mut kept = Vec::new();
+        for (ran, is_detour) in [ran].into_iter().chain(detour).zip([false, true]) {
+            kept.extend(self.cover(number, &ran).then_some(ran.source));
+            for (side, verdict) in ran.verdicts.into_iter().enumerate() {
                 let Verdict::Diverge(divergence) = verdict else { continue };
                 let pair = self.panel.pair(side);
                 let needs = if pair.is_apart() { needs.clone() } else { Needs::default() };
-                let schedule =
-                    if pair.ignores_schedules() { Schedule::default() } else { schedule.clone() };
-                let (program, earlier) = (program.clone(), earlier.clone());
+                let schedule = if pair.ignores_schedules() {
+                    Schedule::default()
+                } else {
+                    ran.schedule.clone()
+                };
+                let (program, earlier, divergence) =
+                    (ran.program.clone(), earlier.clone(), *divergence);
                 self.sight(
-                    Sighting {
-                        number,
-                        side,
-                        program,
-                        schedule,
-                        divergence: *divergence,
-                        needs,
-                        earlier,
-                    },
-                    false,
+                    Sighting { number, side, program, schedule, divergence, needs, earlier },
+                    is_detour,
                 );
             }
         }
@@ -327,7 +337,36 @@ impl<'a> Ledger<'a> {
         if is_suspect {
             self.checkpoint()?;
         }
-        Ok((is_new && self.campaign.feedback).then_some(bytes))
+        Ok(if self.campaign.feedback { kept } else { Vec::new() })
+    }
+
+    /// Adds what a program covered. Returns whether any of it is new.
+    fn cover(&mut self, number: u64, ran: &Ran) -> bool {
+        let (summary, covered) = (&mut self.summary, &ran.covered);
+        covered.rules.iter().for_each(|(rule, count)| summary.rules[*rule].1 += u64::from(*count));
+        covered
+            .maxima
+            .0
+            .iter()
+            .for_each(|(dimension, size)| summary.raise(dimension.to_string(), *size));
+        summary.forms.extend(covered.forms.iter().map(|form| ((*form).to_owned(), true)));
+        let points: Vec<_> =
+            covered.points.iter().copied().filter(|point| self.points.insert(*point)).collect();
+        summary.shapes += points.len();
+        let is_new = !points.is_empty();
+        if is_new && self.folder.is_some() {
+            let semantics = &self.campaign.setup.semantics;
+            let (bytes, text) = match &ran.source {
+                Source::Bytes(bytes) => (to_hex(bytes), semantics.print(&ran.program)),
+                Source::Text(text) => (String::new(), (**text).to_owned()),
+            };
+            let case = Directives { schedule: ran.schedule.clone(), ..Directives::default() }
+                .attach(&text, &semantics.info);
+            let kept =
+                Kept { language: semantics.info.name.to_owned(), number, bytes, case, points };
+            self.unwritten += &format!("{}\n", serde_json::json!(kept));
+        }
+        is_new
     }
 
     fn count_case(&mut self, tried: &Tried) {
@@ -335,10 +374,7 @@ impl<'a> Ledger<'a> {
         summary.programs += 1;
         summary.steps += tried.steps;
         *summary.lengths.entry(tried.steps).or_default() += 1;
-        for (rule, count) in &tried.covered.rules {
-            summary.rules[*rule].1 += u64::from(*count);
-        }
-        let mut failures = tried.verdicts.iter().filter_map(Verdict::divergence);
+        let mut failures = tried.ran.verdicts.iter().filter_map(Verdict::divergence);
         if !failures.clone().any(|found| found.is_hang()) {
             self.pace.note(tried.time);
         }
@@ -346,14 +382,17 @@ impl<'a> Ledger<'a> {
             return;
         }
         let rights = self.campaign.setup.rights();
-        let limit = tried.verdicts.iter().zip(rights).find_map(|(verdict, side)| match verdict {
-            Verdict::Inconclusive(limit) if tried.verdicts.iter().all(|other| other == verdict) => {
-                Some(limit.clone())
-            }
-            Verdict::Inconclusive(limit) => Some(format!("{limit} [on {side}]")),
-            _ => None,
-        });
-        match (limit, &tried.verdicts[0]) {
+        let limit =
+            tried.ran.verdicts.iter().zip(rights).find_map(|(verdict, side)| match verdict {
+                Verdict::Inconclusive(limit)
+                    if tried.ran.verdicts.iter().all(|other| other == verdict) =>
+                {
+                    Some(limit.clone())
+                }
+                Verdict::Inconclusive(limit) => Some(format!("{limit} [on {side}]")),
+                _ => None,
+            });
+        match (limit, &tried.ran.verdicts[0]) {
             (Some(limit), _) => summary.note_limit(limit),
             (None, Verdict::Agree(outcome)) => {
                 *summary.outcomes.entry(outcome.class().to_owned()).or_default() += 1

@@ -193,8 +193,13 @@ fn add(total: &mut Summary, part: Summary) {
     total.not_compared.dedup();
     let is_mixed = total.parts.iter().any(|other| other.language != *language);
     let needs_prefix = is_mixed && part.parts.iter().all(|other| other.language == *language);
+    let prefixed = |name: String| if needs_prefix { format!("{language}: {name}") } else { name };
+    part.maxima.into_iter().for_each(|(dimension, size)| total.raise(prefixed(dimension), size));
+    part.forms
+        .into_iter()
+        .for_each(|(form, is_seen)| *total.forms.entry(prefixed(form)).or_default() |= is_seen);
     for (rule, count) in part.rules {
-        let rule = if needs_prefix { format!("{language}: {rule}") } else { rule };
+        let rule = prefixed(rule);
         match total.rules.iter_mut().find(|(known, _)| *known == rule) {
             Some((_, sum)) => *sum += count,
             None => total.rules.push((rule, count)),

@@ -7,7 +7,9 @@
 mod atomic;
 mod causes;
 mod coverage;
+mod detour;
 mod distil;
+mod extent;
 mod filing;
 mod finding;
 mod folder;
@@ -18,7 +20,10 @@ mod inquest;
 mod known;
 mod ledger;
 mod merge;
+mod mutation;
 mod pace;
+mod pool;
+mod runner;
 mod steering;
 mod summary;
 mod triage;
@@ -39,10 +44,10 @@ pub use merge::merge;
 pub use summary::{CAMPAIGN_FORMAT, Identity, Sample, Shard, Summary};
 pub use vigil::{HUNG_EXIT_CODE, blame_cases_in_flight};
 
-use super::{Lockstep, Panel, STACK_BYTES, Setup, kill_children};
-use crate::{Error, Features};
-use inputs::Pool;
+use super::{Case, Lockstep, Panel, STACK_BYTES, Setup, kill_children};
+use crate::{Error, Features, hash};
 use ledger::Ledger;
+use pool::Pool;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError, mpsc};
@@ -61,6 +66,8 @@ pub struct Campaign {
     pub with: Vec<String>,
     /// The features left out.
     pub without: Vec<String>,
+    /// The user's own programs, which run first and are then mutated.
+    pub corpus: Vec<Case>,
     /// The seed.
     pub seed: u64,
     /// This machine's share of the cases.
@@ -102,6 +109,7 @@ impl Campaign {
             setup,
             with: Vec::new(),
             without: Vec::new(),
+            corpus: Vec::new(),
             seed,
             shard: Shard::WHOLE,
             feedback: true,
@@ -126,6 +134,13 @@ impl Campaign {
             without: self.without.clone(),
             limits: self.setup.limits,
             feedback: self.feedback,
+            corpus: (!self.corpus.is_empty()).then(|| {
+                let mark = self
+                    .corpus
+                    .iter()
+                    .fold(0, |mark, case| hash::mix(mark, hash::text(&case.text)));
+                format!("{}-programs-{:06x}", self.corpus.len(), mark >> 40)
+            }),
             seed: self.seed,
             shard: self.shard,
         }
@@ -257,6 +272,8 @@ impl Shared<'_> {
             self.merged.notify_all();
             if ledger.attends_when_idle() {
                 ledger.attend(1, false)?;
+            }
+            if self.campaign.time.is_some() {
                 self.pool().learn(ledger.steering());
             }
             ledger.tick()?;

@@ -7,8 +7,9 @@ use super::Input;
 use crate::engine::cause::{Core, Needs, Noting};
 use crate::engine::policy::POLICY_BYTES;
 use crate::engine::{Lockstep, Verdict};
-use crate::{Error, Features};
+use crate::{Error, Features, Outcome};
 use fastrand::Rng;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 const ATTEMPTS: usize = 12;
@@ -21,6 +22,8 @@ const UNSTEERED: u32 = 12;
 pub(super) struct Steering {
     /// For each right side, the causes of its failures.
     pub causes: Vec<Vec<Core>>,
+    /// In a timed campaign, the signatures found between sides that are stepped.
+    pub found: BTreeSet<String>,
     /// How long a side may take before its case is set aside as a likely hang.
     pub patience: Option<Duration>,
 }
@@ -40,9 +43,8 @@ pub(super) fn steer(
     features: &Features,
     causes: &[Core],
     mut bytes: Vec<u8>,
-    seed: u64,
+    rng: &mut Rng,
 ) -> Result<Vec<u8>, Error> {
-    let mut rng = Rng::with_seed(seed);
     if causes.iter().all(|cause| cause.needs.is_empty()) || rng.u32(..UNSTEERED) == 0 {
         return Ok(bytes);
     }
@@ -51,7 +53,8 @@ pub(super) fn steer(
     for _ in 0..ATTEMPTS {
         let Input { program, mut policy, used } =
             Input::decode(&semantics, features, &bytes, false)?;
-        let ends = matches!(lockstep.lead(&program, &mut policy, &mut noting), Verdict::Agree(_));
+        let led = lockstep.lead(&program, &mut policy, &mut noting);
+        let ends = matches!(led, Verdict::Agree(outcome) if outcome.class() != Outcome::DEADLOCK);
         let chance =
             chance_of_passing(causes, &noting.take(&semantics, &program)) * f64::from(ends);
         if rng.f64() < chance {

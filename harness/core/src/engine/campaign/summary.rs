@@ -79,6 +79,9 @@ pub struct Identity {
     pub limits: Limits,
     /// Whether kept inputs are mutated.
     pub feedback: bool,
+    /// What tells the user's own programs from others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub corpus: Option<String>,
     /// The seed.
     pub seed: u64,
     /// The shard.
@@ -171,6 +174,12 @@ pub struct Summary {
     /// The wall time that went into shrinking.
     #[serde(default)]
     pub shrinking_seconds: f64,
+    /// The most that any state had in each dimension.
+    #[serde(default)]
+    pub maxima: BTreeMap<String, u64>,
+    /// Each form of syntax, with whether any program had it.
+    #[serde(default)]
+    pub forms: BTreeMap<String, bool>,
     /// Where rules are written, as `FILE:LINE`.
     #[serde(default)]
     pub rule_sites: BTreeMap<String, String>,
@@ -227,6 +236,26 @@ impl Summary {
         self.rules.iter().filter(|(_, count)| *count == 0).map(|(rule, _)| rule.as_str()).collect()
     }
 
+    /// The forms of syntax that no program had.
+    pub fn ungenerated(&self) -> Vec<&str> {
+        self.forms.iter().filter(|(_, is_seen)| !**is_seen).map(|(form, _)| form.as_str()).collect()
+    }
+
+    /// The cases that ended at a known finding, and so could show nothing beyond it.
+    pub fn cut_short(&self) -> u64 {
+        self.findings
+            .iter()
+            .filter(|finding| finding.known)
+            .map(|finding| finding.count)
+            .sum::<u64>()
+            .min(self.programs)
+    }
+
+    pub(super) fn raise(&mut self, dimension: String, size: u64) {
+        let most = self.maxima.entry(dimension).or_default();
+        *most = size.max(*most);
+    }
+
     pub(super) fn sample(&self) -> Sample {
         Sample {
             cpu_seconds: self.cpu_seconds,
@@ -251,6 +280,7 @@ impl fmt::Display for Identity {
         words.extend(self.flags.iter().filter(|flag| !flag.starts_with("--lang=")).cloned());
         words.extend(self.with.iter().map(|feature| format!("--with={feature}")));
         words.extend(self.without.iter().map(|feature| format!("--without={feature}")));
+        words.extend(self.corpus.iter().map(|mark| format!("--corpus={mark}")));
         words.extend((!self.feedback).then(|| "--blind".to_owned()));
         words.extend((self.shard != Shard::WHOLE).then(|| format!("--shard={}", self.shard)));
         if self.limits != Limits::CAMPAIGN {

@@ -26,7 +26,7 @@ pub(super) struct Waiting {
     size: usize,
     /// The finding that it has been counted under, if it waits only to be checked or shrunk further.
     pub counted_under: Option<String>,
-    /// Whether the shrinker met it, so that it is none of the campaign's cases.
+    /// Whether the shrinker or a detour met it, so that it is none of the campaign's cases.
     pub is_stray: bool,
 }
 
@@ -225,7 +225,7 @@ impl Ledger<'_> {
         while most > 0
             && !self.triage.waiting.is_empty()
             && !self.should_stop()
-            && self.shrinking_time_left(is_last).is_none_or(|left| !left.is_zero())
+            && self.has_time_to_shrink(is_last)
         {
             let Some(mut waiting) = self.most_promising() else { break };
             let was_counted = waiting.counted_under.is_some();

@@ -50,6 +50,10 @@ impl Core {
     pub fn is_reliable(&self) -> bool {
         self.strike_rate >= 0.75
     }
+
+    pub fn is_likely(&self) -> bool {
+        self.strike_rate >= 0.5
+    }
 }
 
 #[derive(Default)]

@@ -87,9 +87,12 @@ impl Wanted<'_> {
         // With one actor the choices only time its housekeeping. If the promptest and the latest
         // timing, and those between, agree on the part that is wrong, then no timing mends it.
         let is_outcome_wrong = self.fits(&first.0, &first.1).is_some_and(|(fits, _)| !fits);
-        let is_settled = results
-            .iter()
-            .all(|other| other.0 == first.0 && (is_outcome_wrong || other.1 == first.1));
+        let telling = |(outcome, outputs): &Said| {
+            self.side
+                .would_say(outcome, outputs)
+                .map(|(outcome, outputs)| (outcome, (!is_outcome_wrong).then_some(outputs)))
+        };
+        let is_settled = results.iter().all(|other| telling(other) == telling(first));
         if is_sequential && is_settled && !is_cut_short {
             return Legality::Illegal;
         }

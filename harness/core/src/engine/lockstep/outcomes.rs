@@ -9,6 +9,7 @@ use crate::snapshot::Mask;
 use crate::{Boxed, Outcome, Side};
 
 const NO_WAY_TO_SAY: &str = "a result that the side has no way to show";
+const DEADLOCK: &str = "a wait without end, in a program that may deadlock";
 const TOO_MANY_SCHEDULES: &str = "too many schedules to rule one out";
 
 /// Two sides that run one after the other.
@@ -41,6 +42,43 @@ impl Apart {
         let alone =
             sides.into_iter().map(|(side, built)| Lockstep::unchecked(setup.alone(&side), built));
         (Self { alone: alone.collect(), is_free, lead }, hidden)
+    }
+
+    /// Whether some schedule gives what `side` has said. The lead has given `expected`.
+    fn legality(
+        &mut self,
+        side: usize,
+        said: &Said,
+        mask: &Mask,
+        program: &Program,
+        expected: &Said,
+        led: &Progress,
+    ) -> Legality {
+        let [judge, side] =
+            self.alone.get_disjoint_mut([self.lead, side]).expect("the lead is another side");
+        Wanted { side: &*side.implementations[0], said, mask }.legality(
+            judge,
+            program,
+            expected,
+            led.has_choices,
+        )
+    }
+
+    fn may_deadlock(
+        &mut self,
+        side: usize,
+        program: &Program,
+        expected: &Said,
+        led: &Progress,
+    ) -> bool {
+        let deadlock = (Outcome::error(Outcome::DEADLOCK, 0), Vec::new());
+        let mask = Mask::new(&["line", "output"].map(str::to_owned));
+        expected.0.error == deadlock.0.error
+            || led.has_rivals
+                && matches!(
+                    self.legality(side, &deadlock, &mask, program, expected, led),
+                    Legality::Legal(_) | Legality::Unknown
+                )
     }
 }
 
@@ -98,6 +136,12 @@ impl Lockstep {
             progress.transcripts[side] = alone.progress.transcripts[0].take();
             match blamed(verdict, side) {
                 Verdict::Agree(outcome) => said[side] = (outcome, alone.progress.outputs.clone()),
+                Verdict::Diverge(crash)
+                    if crash.is_hang()
+                        && apart.may_deadlock(side, program, &expected, progress) =>
+                {
+                    return Verdict::Inconclusive(DEADLOCK.to_owned());
+                }
                 Verdict::Diverge(mut crash) => {
                     crash.step = progress.steps;
                     crash.formerly = formerly(setup, progress, side, &expected.0);
@@ -121,16 +165,9 @@ impl Lockstep {
             Some(false) => {}
         }
         let mut excuse = None;
-        for side in (0..2).filter(|side| apart.is_free[*side] && *side != lead) {
-            let (judge, others) = if lead > side {
-                let (before, from) = apart.alone.split_at_mut(lead);
-                (&mut from[0], &before[side])
-            } else {
-                let (before, from) = apart.alone.split_at_mut(side);
-                (&mut before[lead], &from[0])
-            };
-            let wanted = Wanted { side: &*others.implementations[0], said: &said[side], mask };
-            match wanted.legality(judge, program, &expected, progress.has_choices) {
+        let is_free = apart.is_free;
+        for side in (0..2).filter(|side| is_free[*side] && *side != lead) {
+            match apart.legality(side, &said[side], mask, program, &expected, progress) {
                 Legality::Legal(outcome) => excuse = excuse.or(Some(outcome)),
                 Legality::Illegal => return Verdict::Diverge(progress.results(&said, mask)),
                 Legality::Unsayable => return Verdict::Inconclusive(NO_WAY_TO_SAY.to_owned()),

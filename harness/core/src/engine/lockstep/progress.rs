@@ -54,7 +54,8 @@ impl Progress {
     /// Stands where another run has ended, but for its states.
     pub(super) fn take_over(&mut self, other: &Self) {
         self.reset();
-        (self.steps, self.has_choices) = (other.steps, other.has_choices);
+        (self.steps, self.has_choices, self.has_rivals) =
+            (other.steps, other.has_choices, other.has_rivals);
         self.schedule.clone_from(&other.schedule);
         self.outputs.clone_from(&other.outputs);
         self.last.clone_from(&other.last);
