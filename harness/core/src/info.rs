@@ -160,16 +160,23 @@ pub struct Fault {
     pub about: &'static str,
     /// Whether it needs several features together, a threshold or a particular schedule.
     pub deep: bool,
+    /// For one that was written without a look at the generator: the batch that it is of, from 1.
+    pub unseen_batch: Option<u8>,
 }
 
 impl Fault {
     /// An ordinary fault.
     pub const fn new(name: &'static str, about: &'static str) -> Self {
-        Self { name, about, deep: false }
+        Self { name, about, deep: false, unseen_batch: None }
     }
 
     /// A fault that is hard to reach.
     pub const fn deep(name: &'static str, about: &'static str) -> Self {
-        Self { name, about, deep: true }
+        Self { deep: true, ..Self::new(name, about) }
+    }
+
+    /// A deep fault that was written without a look at the generator, to measure that fairly.
+    pub const fn unseen(batch: u8, name: &'static str, about: &'static str) -> Self {
+        Self { unseen_batch: Some(batch), ..Self::deep(name, about) }
     }
 }

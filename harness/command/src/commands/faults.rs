@@ -1,7 +1,7 @@
 //! `faults`: how quickly a campaign finds each planted bug.
 
 use crate::languages::Languages;
-use crate::options::{FeatureChoice, Jobs, seconds};
+use crate::options::{FeatureChoice, Jobs, KnownFile, seconds};
 use crate::{Console, Status};
 use clap::Args;
 use serde::Serialize;
@@ -33,6 +33,14 @@ pub struct Faults {
     /// Hunt these faults alone
     #[arg(long, value_name = "FAULT", value_delimiter = ',')]
     only: Vec<String>,
+    /// Hunt only this batch of the faults that were written without a look at the generator; 0 for the others
+    #[arg(long, value_name = "N")]
+    batch: Option<u8>,
+    #[command(flatten)]
+    known: KnownFile,
+    /// Keep these faults on throughout, so that --known can name their findings
+    #[arg(long, value_name = "FAULT", value_delimiter = ',')]
+    beside: Vec<String>,
     /// Generate every program afresh, with no feedback from coverage
     #[arg(long)]
     blind: bool,
@@ -52,6 +60,7 @@ struct Hunted {
     cpu_seconds: f64,
     size: Option<usize>,
     deep: bool,
+    unseen_batch: Option<u8>,
     programs: u64,
     shrink_seconds: Option<f64>,
     signature: Option<String>,
@@ -61,12 +70,15 @@ struct Hunted {
 impl Faults {
     pub fn run(&self, languages: &Languages, console: &Console) -> Result<Status, Error> {
         let semantics = languages.named(&self.lang)?;
-        for name in &self.only {
+        for name in self.only.iter().chain(&self.beside) {
             semantics.built_in(&Side::fast().with(name))?;
         }
         let mut faults = semantics.info.faults.clone();
         faults.retain(|fault| {
             self.only.is_empty() || self.only.iter().any(|name| name == fault.name)
+        });
+        faults.retain(|fault| {
+            self.batch.is_none_or(|batch| batch == fault.unseen_batch.unwrap_or(0))
         });
         if faults.is_empty() {
             return Err(Error::usage(format!("{} has no faults", self.lang)));
@@ -113,12 +125,14 @@ impl Faults {
     fn hunt(&self, semantics: &Semantics, fault: &Fault) -> Result<Hunted, Error> {
         let mut setup = Setup::usual(semantics.clone());
         setup.outcomes_only = self.outcomes_only;
+        setup.sides[1].switches.clone_from(&self.beside);
         let mut sound = Lockstep::new(&setup)?;
-        setup.sides[1] = Side::fast().with(fault.name);
+        setup.sides[1].switches.push(fault.name.to_owned());
         let campaign = Campaign {
             with: self.features.with.clone(),
             without: self.features.without.clone(),
             feedback: !self.blind,
+            known: self.known.read()?,
             ..Campaign::new(setup, self.seed)
         };
         // A divergence that is there without the fault is not the fault.
@@ -135,6 +149,7 @@ impl Faults {
             cpu_seconds: catch.cpu_seconds,
             size: shrunk.as_ref().map(|(case, _)| semantics.size(&case.program)),
             deep: fault.deep,
+            unseen_batch: fault.unseen_batch,
             programs: catch.programs,
             shrink_seconds: shrunk.as_ref().map(|(_, seconds)| *seconds),
             signature: catch.found.map(|(_, divergence)| divergence.signature()),
