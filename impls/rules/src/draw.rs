@@ -1,7 +1,7 @@
 //! Derivations as text.
 
 use crate::engine::Solution;
-use crate::file::RuleFile;
+use crate::rule_file::RuleFile;
 
 const GAP: usize = 3;
 /// Deeper lines of an outline give their depth as a number.

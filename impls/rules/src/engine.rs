@@ -1,6 +1,6 @@
 //! Answers to queries.
 
-use crate::file::RuleFile;
+use crate::rule_file::RuleFile;
 use crate::search::{Answer, Arena, Bounds, Dice, Halt, Id, Search, Searched, Stream};
 use crate::term::Term;
 

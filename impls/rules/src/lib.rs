@@ -7,14 +7,17 @@ mod draw;
 mod engine;
 mod file;
 mod language;
+mod rule_file;
 mod search;
 mod term;
 
 #[doc(hidden)]
 pub use engine::{Answers, End, Engine, Inference, Run, Solution};
 #[doc(hidden)]
-pub use file::{Query, RuleFile, parse_without_imports};
+pub use file::Query;
 pub use language::RuleLanguage;
+#[doc(hidden)]
+pub use rule_file::{RuleFile, parse_without_imports};
 #[doc(hidden)]
 pub use search::Bounds;
 #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! A rule file, read and ready to search.
+//! Reads the text of rule files.
 
 mod blocks;
 mod imports;
@@ -6,13 +6,10 @@ mod scan;
 
 pub(crate) use imports::Module;
 
-use crate::search::RuleSet;
 use crate::term::Term;
 use imports::Loader;
-use std::collections::BTreeSet;
-use std::io::Write;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::rc::Rc;
 use twinstep_core::{Error, Rejection};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,57 +38,26 @@ impl Query {
     }
 }
 
-/// A file with all that it imports.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct RuleFile {
-    pub(crate) set: Arc<RuleSet>,
-    /// Its own queries, in order.
-    pub queries: Vec<Query>,
-    /// One line for each block that was probably not read as it was meant.
+/// A file joined with all that it imports.
+pub(crate) struct Read {
+    pub module: Rc<Module>,
+    pub dialect: Dialect,
     pub warnings: Vec<String>,
 }
 
-impl RuleFile {
-    /// Reads a file: in the dialect of 2017 if it ends in `.txt`, and otherwise as Markdown.
-    ///
-    /// # Errors
-    /// If a file is missing or malformed, or the imports form a cycle.
-    pub fn load(path: &Path) -> Result<Self, Error> {
-        let is_plain = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("txt"));
-        let dialect = if is_plain { Dialect::Plain } else { Dialect::Markdown };
-        let mut loader = Loader::new(dialect);
-        let module = loader.load(path)?;
-        Ok(Self::of(&module, dialect, loader.warnings))
-    }
+pub(crate) fn load(path: &Path) -> Result<Read, Error> {
+    let is_plain = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("txt"));
+    let dialect = if is_plain { Dialect::Plain } else { Dialect::Markdown };
+    let mut loader = Loader::new(dialect);
+    let module = loader.load(path)?;
+    Ok(Read { module, dialect, warnings: loader.warnings })
+}
 
-    fn of(module: &Module, dialect: Dialect, warnings: Vec<String>) -> Self {
-        let set = Arc::new(RuleSet::compile(module, dialect));
-        Self { set, queries: module.queries.clone(), warnings }
-    }
-
-    /// Prints on standard error each warning that this process has not printed yet.
-    #[must_use]
-    pub fn warned(self) -> Self {
-        static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-        let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
-        for warning in self.warnings.iter().filter(|warning| printed.insert((*warning).clone())) {
-            let _ =
-                writeln!(std::io::stderr(), "warning: {}", warning.replace(char::is_control, "?"));
-        }
-        self
-    }
-
-    /// The written rules that conclude `_ relation _`, in order.
-    pub fn rules_of(&self, relation: &str) -> Vec<&'static str> {
-        let own = self.set.rules.iter().filter(|rule| rule.relation.as_deref() == Some(relation));
-        own.filter_map(|rule| rule.name).collect()
-    }
-
-    /// Prints a term as the file's dialect does.
-    pub fn show(&self, term: &Term) -> String {
-        if self.set.dialect == Dialect::Plain { term.to_string() } else { format!("{term:#}") }
-    }
+/// Reads a text, and leaves out what it imports.
+pub(crate) fn parse_alone(text: &str, dialect: Dialect) -> Result<Read, Rejection> {
+    let blocks = blocks::parse(text, dialect)?;
+    let warnings = blocks.warnings.iter().map(|(line, what)| format!("{line}: {what}")).collect();
+    Ok(Read { module: Rc::new(Module::default().finish(blocks, dialect)), dialect, warnings })
 }
 
 impl std::str::FromStr for Term {
@@ -100,15 +66,4 @@ impl std::str::FromStr for Term {
     fn from_str(text: &str) -> Result<Self, Rejection> {
         scan::whole_term(text)
     }
-}
-
-/// Reads a text as a rule file of either dialect, and leaves out what it imports.
-///
-/// # Errors
-/// If it is malformed, which Markdown never is.
-pub fn parse_without_imports(text: &str, is_markdown: bool) -> Result<RuleFile, Rejection> {
-    let dialect = if is_markdown { Dialect::Markdown } else { Dialect::Plain };
-    let blocks = blocks::parse(text, dialect)?;
-    let warnings = blocks.warnings.iter().map(|(line, what)| format!("{line}: {what}")).collect();
-    Ok(RuleFile::of(&Module::default().finish(blocks, dialect), dialect, warnings))
 }

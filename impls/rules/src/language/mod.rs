@@ -7,7 +7,7 @@ mod settings;
 mod shrink;
 
 use crate::engine::Engine;
-use crate::file::RuleFile;
+use crate::rule_file::RuleFile;
 use crate::search::Dice;
 use crate::term::Term;
 use arbitrary::Unstructured;

@@ -2,7 +2,7 @@
 
 use super::invariants::CHECKS;
 use crate::engine::Engine;
-use crate::file::RuleFile;
+use crate::rule_file::RuleFile;
 use crate::search::{Bounds, MEMBER};
 use crate::term::Term;
 use twinstep_core::Error;
