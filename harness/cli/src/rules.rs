@@ -23,20 +23,30 @@ Examples:
   twinstep rules maybe.md
   twinstep rules maybe.md --prove '(some yes) : $T' --loop 'not (not no)'
 
-To test the rules themselves, give rules:FILE as the language of any other command:
+To test the rules, or an interpreter against them, give rules:FILE as any command's language:
+  twinstep fuzz rules:imp.md
+  twinstep fuzz rules:imp.md --right 'cmd:python3 imp.py {}'
+  twinstep fuzz rules:imp.md --right rules:edited.md
+  twinstep fuzz rules:imp.md --left search          # the literal engine against the compiled one
   twinstep fuzz rules:maybe.md --set 'step=->' --set 'type=$t : $T' --set value=v
-  twinstep fuzz rules:maybe.md --set 'step=->' --right rules:edited.md
-  twinstep diff case.term --lang rules:maybe.md --set 'step=->'
 
-  --set step=WORD             the step relation; checks determinism and unique_derivation
-  --set type=JUDGEMENT        types $t as $T; generates well-typed terms, checks preservation
-  --set value=SORT            the finished terms, or a judgement on $t; checks progress
-  --set term=SORT             what to generate where there is no typing [default: t]
-  --set start=STATE           the first state of $t, such as '$t | ∅' [default: $t]
-  --set state-type=JUDGEMENT  types a whole state $s as $T, for preservation with a store;
-                              its $Σ' in one state is its $Σ in the next
-  --set skip=CHECK,…          the checks to leave out
-  --set size=N, max-work=N, max-depth=N
+A file that says `dialect twinstep 1` holds its settings in `settings { KEY = VALUE … }`.
+--set KEY=VALUE gives them to any file:
+  step=WORD             the step relation; checks determinism and unique_derivation
+  big-step=JUDGEMENT    in its place, a judgement from $t to its result, such as '∅ ⊢ $t ⇓ $v'
+  type=JUDGEMENT        types $t as $T; generates well-typed terms, checks preservation
+  value=SORT            the finished terms, or a judgement on $t; checks progress
+  outcome=FUNCTION      what a last state gives, in place of its term
+  term=SORT             the sort of programs [default: t]
+  start=STATE           the first state of $t, such as '$t | ∅' [default: $t]
+  state-type=JUDGEMENT  types a whole state $s as $T, for preservation with a store;
+                        its $Σ' in one state is its $Σ in the next
+  subtype=JUDGEMENT     a step may narrow $T to $S [default: '$S <: $T', if there is one]
+  binder=FORM           a form that binds $x in $t, such as 'λ $x : $T . $t'
+  location=FORM         the form of locations, such as 'loc $n'
+  skip=CHECK,…          the checks and properties to leave out
+  extension=EXT, comment=SIGN   those of files in the concrete syntax
+  size=N, max-work=N, max-depth=N
 
 To test an implementation of lambda-ref against a rule file:
   twinstep fuzz lambda-ref --left rules:lambda-ref.md --right 'exec:python3 interp.py'"
@@ -84,7 +94,7 @@ fn run(matches: &ArgMatches, console: &Console) -> Result<Status, Error> {
     let options =
         Rules::from_arg_matches(matches).map_err(|cause| Error::usage(cause.to_string()))?;
     let file = RuleFile::load(&options.file)?.warned();
-    let mut queries = options.queries(matches)?;
+    let mut queries = options.queries(matches, &file)?;
     if queries.is_empty() {
         queries.clone_from(&file.queries);
     }
@@ -128,7 +138,7 @@ fn run(matches: &ArgMatches, console: &Console) -> Result<Status, Error> {
 
 impl Rules {
     /// The queries of the command line, in its order.
-    fn queries(&self, matches: &ArgMatches) -> Result<Vec<Query>, Error> {
+    fn queries(&self, matches: &ArgMatches, file: &RuleFile) -> Result<Vec<Query>, Error> {
         let mut placed = Vec::new();
         let kinds = [
             ("prove", "--prove", &self.prove, None),
@@ -136,8 +146,9 @@ impl Rules {
         ];
         for (id, flag, texts, relation) in kinds {
             for (text, place) in texts.iter().zip(matches.indices_of(id).into_iter().flatten()) {
-                let term =
-                    text.parse().map_err(|why| Error::rejected(Path::new(flag), text, why))?;
+                let term = file
+                    .parse_term(text)
+                    .map_err(|why| Error::rejected(Path::new(flag), text, why))?;
                 placed.push((place, Query::new(term, relation.cloned())));
             }
         }
@@ -182,14 +193,20 @@ impl Rules {
 
     fn step(&self, engine: &mut Engine, start: &Term, relation: &str) -> Answered {
         let run = engine.run(start, relation, self.max_steps);
+        let last = run.trace.last().filter(|_| run.end == End::Stuck);
+        let why_stuck = last.map(|last| engine.why_no_step(last, relation));
         let file = &engine.file;
         let trace: Vec<_> = run.trace.iter().map(|term| file.show(term)).collect();
         let mut text = format!("loop {}\n", trace[0]);
         for (term, rule) in trace[1..].iter().zip(&run.rules) {
             text += &format!("  {relation} {term}   by {}\n", rule.unwrap_or("the syntax"));
         }
-        text += "\n";
         let mut json = describe("loop", file, &run.first);
+        if let Some(why) = why_stuck {
+            text += &format!("  takes no step: {why}\n");
+            json["why_stuck"] = why.into();
+        }
+        text += "\n";
         if run.end == End::Ambiguous {
             text += "AMBIGUOUS: the next step has more than one derivation\n\n";
             text += &self.draw(file, &run.rivals);

@@ -14,6 +14,7 @@ const AXIOMS: &[&str] = RULES.split_at(Rule::App1 as usize).0;
 
 pub struct RuleSide {
     engine: Engine,
+    zero: Term,
     /// Whether the file calls its axioms as the book does, so that names can be compared.
     names_axioms: bool,
 }
@@ -21,14 +22,17 @@ pub struct RuleSide {
 impl RuleSide {
     pub fn load(path: &str) -> Result<Self, Error> {
         let file = RuleFile::load(Path::new(path))?.warned();
-        let rules = file.rules_of(RELATION);
+        let rules = file.rules_below(RELATION);
         if rules.is_empty() {
             return Err(Error::usage(format!(
                 "{path}: no rule concludes `(t | μ) {RELATION} (t' | μ')`"
             )));
         }
         let names_axioms = AXIOMS.iter().all(|axiom| rules.contains(axiom));
-        Ok(Self { engine: Engine::new(file, Bounds::CAMPAIGN), names_axioms })
+        let zero = file.parse_term("0").expect("0 is a term in every dialect");
+        let mut engine = Engine::new(file, Bounds::CAMPAIGN);
+        engine.is_compiled = true;
+        Ok(Self { engine, zero, names_axioms })
     }
 }
 
@@ -36,7 +40,7 @@ impl Implementation<Tree> for RuleSide {
     fn start<'a>(&'a mut self, program: &'a Tree, limits: Limits) -> Box<dyn Machine + 'a> {
         let (engine, term, next) = (&mut self.engine, program.clone(), Err(observe::stuck()));
         let mut machine = Box::new(Running { engine, limits, term, store: Vec::new(), next });
-        let state = notation::first_state(program).map_err(Ending::Limit);
+        let state = notation::first_state(program, &self.zero).map_err(Ending::Limit);
         machine.next = state.and_then(|state| machine.enter(&state));
         machine
     }

@@ -3,7 +3,7 @@
 use crate::deep;
 use crate::syntax::{Form, Tree, Type};
 use twinstep_core::Symbol;
-use twinstep_rules::Term;
+use twinstep_rules::{Literal, Term};
 
 /// The variables of a rule file. The spec file spells locations with `l`.
 const LETTERS: &str = "abcdefghijkmnopqrstuvwxyz";
@@ -14,9 +14,9 @@ fn word(text: &str) -> Term {
     Term::word(text)
 }
 
-/// `program | ∅`, or the limit that the program exceeds.
-pub fn first_state(program: &Tree) -> Result<Term, String> {
-    Ok(Term::seq([write(program, &mut Vec::new())?, word("|"), word("∅")]))
+/// `program | ∅`, or the limit that the program exceeds. `zero` is `0` as the file's dialect reads it.
+pub fn first_state(program: &Tree, zero: &Term) -> Result<Term, String> {
+    Ok(Term::seq([write(program, zero, &mut Vec::new())?, word("|"), word("∅")]))
 }
 
 /// Names become letters in order of appearance, which keeps their shadowing.
@@ -29,13 +29,13 @@ fn letter(name: Symbol, names: &mut Vec<Symbol>) -> Result<Term, String> {
     LETTERS.get(at..=at).map(word).ok_or_else(too_many)
 }
 
-fn write(term: &Tree, names: &mut Vec<Symbol>) -> Result<Term, String> {
-    let mut part = |term| deep(|| write(term, names));
+fn write(term: &Tree, zero: &Term, names: &mut Vec<Symbol>) -> Result<Term, String> {
+    let mut part = |term| deep(|| write(term, zero, names));
     Ok(match &term.form {
         Form::Unit => word("unit"),
         Form::Bool(truth) => word(&truth.to_string()),
         Form::Nat(n @ ..=MAX_NUMERAL) => {
-            (0..*n).fold(word("0"), |n, _| Term::seq([word("succ"), n]))
+            (0..*n).fold(zero.clone(), |n, _| Term::seq([word("succ"), n]))
         }
         Form::Nat(_) => {
             return Err(format!("the limit of {MAX_NUMERAL} on numerals in a rule file"));
@@ -53,7 +53,7 @@ fn write(term: &Tree, names: &mut Vec<Symbol>) -> Result<Term, String> {
         Form::IsZero(a) => Term::seq([word("iszero"), part(a)?]),
         Form::Var(name) => letter(*name, names)?,
         Form::Abs(name, ty, body) => {
-            let (name, body) = (letter(*name, names)?, deep(|| write(body, names))?);
+            let (name, body) = (letter(*name, names)?, deep(|| write(body, zero, names))?);
             Term::seq([word("λ"), name, word(":"), write_type(ty), word("."), body])
         }
         Form::Loc(_) | Form::Inert(_) => unreachable!("programs hold no run-time form"),
@@ -75,12 +75,14 @@ pub fn read_state(state: &Term) -> Result<(Tree, Vec<Tree>), &Term> {
         _ => return Err(state),
     };
     let mut cells = Vec::new();
-    while store.as_word() != Some("∅") {
+    // A store is a built-in map, or else a chain of entries that ends in one, the empty one.
+    while store.entries().is_none() {
         let [older, _, location, _, value] = store.items() else { return Err(store) };
         cells.push((location, value));
         store = older;
     }
-    let (locations, values): (Vec<_>, Vec<_>) = cells.into_iter().rev().unzip();
+    let cells = store.entries().into_iter().flatten().chain(cells.into_iter().rev());
+    let (locations, values): (Vec<_>, Vec<_>) = cells.unzip();
     let values = values.into_iter().map(|value| read(value, &locations));
     Ok((read(term, &locations)?, values.collect::<Result<_, _>>()?))
 }
@@ -95,6 +97,7 @@ fn read<'a>(term: &'a Term, locations: &[&Term]) -> Result<Tree, &'a Term> {
         (Some("true"), _) => Form::Bool(true),
         (Some("false"), _) => Form::Bool(false),
         (Some("0"), _) => Form::Nat(0),
+        _ if matches!(term, Term::Literal(Literal::Int(0))) => Form::Nat(0),
         (Some(name), _) if name.len() == 1 => Form::Var(Symbol::new(name)),
         (_, [first, operand]) => match first.as_word() {
             Some("ref") => Form::Ref(part(operand)?),

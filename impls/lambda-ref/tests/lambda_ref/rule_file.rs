@@ -20,6 +20,12 @@ fn our_rule_file_agrees_with_fast() {
 }
 
 #[test]
+fn so_does_one_with_nothing_built_in() {
+    let released = against(&repository("impls/rules/tests/inputs/released/lambda-ref.md"));
+    assert_eq!(released.assert_agree(200).unfired, [""; 0]);
+}
+
+#[test]
 fn it_finds_a_fault() {
     assert!(ours().right("fast+stale-load").find(500).unwrap().size <= 20);
 }
@@ -28,7 +34,7 @@ fn it_finds_a_fault() {
 fn only_the_ill_typed_mode_sees_a_rule_that_accepts_too_much() {
     let folder = tempfile::tempdir().unwrap();
     let (path, base) = (folder.path().join("lax.md"), repository("examples/rules/lambda-ref"));
-    let lax = "rule E-SeqNext { (($v ; $t) | $μ) -> ($t | $μ) }";
+    let lax = "rule E-SeqNext { (($v ; $t) | $μ) ~> ($t | $μ) }";
     std::fs::write(&path, format!("import {}\n{lax}", base.display())).unwrap();
     assert!(against(&path).find(200).is_none());
     assert_eq!(against(&path).feature("ill-typed", true).find(200).unwrap().size, 3);

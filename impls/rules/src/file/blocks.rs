@@ -1,66 +1,57 @@
 //! Reads the blocks of one file.
 
-use super::scan::{Extent, Mistake, Scanned, Scanner};
-use super::{Dialect, Query};
+use super::extended;
+use super::scan::{Extent, Mistake, Scanned, Scanner, is_space};
+use super::typography::typographic_slips;
+use super::written::{Alternative, Blocks, Clause, Dialect, Flaw, Query, Site, WrittenRule};
 use crate::term::Term;
+use std::sync::Arc;
 use twinstep_core::Rejection;
 
-const CUT: &str = "<!>";
+pub const CUT: &str = "<!>";
+const VERSION: &str = "1";
 
-#[derive(Default)]
-pub struct Blocks {
-    /// Each path, with its byte offset.
-    pub imports: Vec<(String, usize)>,
-    pub clauses: Vec<Clause>,
-    pub rules: Vec<WrittenRule>,
-    pub queries: Vec<Query>,
-    /// Each with the line on which the block starts.
-    pub warnings: Vec<(u32, String)>,
-}
-
-#[derive(Clone)]
-pub struct Clause {
-    pub sort: String,
-    /// Whether it starts with `...`.
-    pub appends: bool,
-    pub alternatives: Vec<Term>,
-}
-
-pub struct WrittenRule {
-    pub name: String,
-    /// `None` is a cut.
-    pub premises: Vec<Option<Term>>,
-    pub conclusion: Term,
-}
-
-pub fn parse(text: &str, dialect: Dialect) -> Result<Blocks, Rejection> {
-    let mut parser = Parser { scanner: Scanner::new(text), dialect, blocks: Blocks::default() };
-    let (mut line, mut counted) = (1, 0);
+pub fn parse(file: &str, text: &str, dialect: Dialect) -> Result<Blocks, Rejection> {
+    let site = Site { file: file.into(), line: 1 };
+    let mut parser = Parser {
+        scanner: Scanner::new(text),
+        dialect,
+        blocks: Blocks::default(),
+        site,
+        counted: 0,
+    };
     loop {
         parser.scanner.skip(Extent::Lines);
         let start = parser.scanner;
         if start.rest().is_empty() {
             return Ok(parser.blocks);
         }
-        line += text[counted..start.at].matches('\n').count() as u32;
-        counted = start.at;
-        let rules = parser.blocks.rules.len();
-        let Err(mistake) = parser.block(line) else {
+        let (site, rules) = (parser.site_at(start.at), parser.blocks.rules.len());
+        if parser.version().map_err(|mistake| mistake.in_text(text))? {
+            continue;
+        }
+        let Err(mistake) = parser.block(site.line) else {
             let warning = parser.blocks.rules.get(rules).and_then(misplaced_bar);
-            parser.blocks.warnings.extend(warning.map(|warning| (line, warning)));
+            parser.blocks.warnings.extend(warning.map(|warning| Flaw(site.clone(), warning)));
+            let block = &text[start.at..parser.scanner.at];
+            parser.blocks.warnings.extend(typographic_slips(block, &site));
             continue;
         };
-        if dialect == Dialect::Plain {
-            return Err(mistake.in_text(text));
-        }
         parser.scanner = start;
         let prose = parser.scanner.take_while(|c| c != '\n');
-        if looks_like_block(prose, parser.scanner.rest()) {
-            let at = line + text[start.at..mistake.0].matches('\n').count() as u32;
-            let title = prose.split('{').next().unwrap_or_default().trim();
-            let warning = format!("`{title}` is read as prose: {} (line {at})", mistake.1);
-            parser.blocks.warnings.push((line, warning));
-        }
+        let title = prose.split('{').next().unwrap_or_default().trim();
+        let was_meant = looks_like_block(prose, parser.scanner.rest())
+            || dialect == Dialect::Extended && extended::looks_like_block(prose);
+        let slip = was_meant.then(|| typographic_slips(prose, &site).next()).flatten();
+        let at = site.line + text[start.at..mistake.0].matches('\n').count() as u32;
+        let cause = match (dialect, slip) {
+            (Dialect::Plain, _) => return Err(mistake.in_text(text)),
+            _ if !was_meant => continue,
+            (_, Some(Flaw(_, slip))) => slip,
+            (Dialect::Extended, None) => return Err(mistake.in_text(text)),
+            (_, None) => format!("{} (line {at})", mistake.1),
+        };
+        parser.blocks.warnings.push(Flaw(site, format!("`{title}` is read as prose: {cause}")));
     }
 }
 
@@ -90,17 +81,48 @@ fn looks_like_block(line: &str, following: &str) -> bool {
     }
 }
 
-struct Parser<'a> {
-    scanner: Scanner<'a>,
+pub struct Parser<'a> {
+    pub scanner: Scanner<'a>,
+    pub blocks: Blocks,
     dialect: Dialect,
-    blocks: Blocks,
+    /// The line of the byte offset `counted`.
+    site: Site,
+    counted: usize,
 }
 
 impl Parser<'_> {
+    pub fn site_at(&mut self, at: usize) -> Site {
+        let lines = |from, to| self.scanner.text[from..to].matches('\n').count() as u32;
+        self.site.line += lines(self.counted.min(at), at);
+        self.site.line -= lines(at, self.counted.max(at));
+        self.counted = at;
+        self.site.clone()
+    }
+
+    /// Takes the line `dialect twinstep 1`, if it comes next.
+    fn version(&mut self) -> Scanned<bool> {
+        let mut ahead = self.scanner;
+        let line = ahead.take_while(|c| c != '\n' && c != '#');
+        match line.split_whitespace().take(4).collect::<Vec<_>>()[..] {
+            _ if self.dialect == Dialect::Plain => Ok(false),
+            ["dialect", "twinstep", VERSION] => {
+                (self.scanner, self.blocks.opts_in) = (ahead, true);
+                Ok(true)
+            }
+            ["dialect", "twinstep", ..] => Err(Mistake(
+                self.scanner.at,
+                format!("this release reads `dialect twinstep {VERSION}`, and no other version"),
+            )),
+            _ => Ok(false),
+        }
+    }
+
     /// Adds the next block, or nothing at all.
     fn block(&mut self, line: u32) -> Scanned<()> {
         let start = self.scanner;
         match (self.scanner.word(), self.dialect) {
+            ("import", Dialect::Extended) => self.import(),
+            (keyword, Dialect::Extended) => self.extended_block(keyword, start.at),
             ("syntax", _) => self.syntax(),
             ("rule", _) => self.rule(),
             ("extends", Dialect::Plain) | ("import", Dialect::Markdown) => self.import(),
@@ -124,7 +146,7 @@ impl Parser<'_> {
     fn import(&mut self) -> Scanned<()> {
         let gap = self.scanner.take_while(|c| c == ' ' || c == '\t');
         let at = self.scanner.at;
-        let path = self.scanner.take_while(|c| !c.is_whitespace() && c != '#');
+        let path = self.scanner.take_while(|c| !is_space(c) && c != '#');
         if gap.is_empty() || path.is_empty() || !self.scanner.at_end_of_line() {
             return Err(Mistake(at, "expected one path, with no space in it".to_owned()));
         }
@@ -149,11 +171,13 @@ impl Parser<'_> {
             let Some(sort) = scanner.clause_head() else {
                 return scanner.expected("`/`, `$sort ::=` or `}`");
             };
-            let mut alternatives = vec![scanner.term(extent)?];
-            while scanner.eat("/") {
-                alternatives.push(scanner.term(extent)?);
+            let mut alternatives = Vec::new();
+            while alternatives.is_empty() || scanner.eat("/") {
+                let site = self.site_at(scanner.at);
+                let term = scanner.term(extent)?;
+                alternatives.push(Alternative { term, notes: Arc::default(), site });
             }
-            let appends = alternatives[0].as_word() == Some("...");
+            let appends = alternatives[0].term.as_word() == Some("...");
             alternatives.drain(..usize::from(appends));
             clauses.push(Clause { sort: sort.to_owned(), appends, alternatives });
         }
@@ -164,6 +188,7 @@ impl Parser<'_> {
 
     fn rule(&mut self) -> Scanned<()> {
         let has_cuts = self.dialect == Dialect::Markdown;
+        let site = self.site_at(self.scanner.at);
         let scanner = &mut self.scanner;
         scanner.skip(Extent::Line);
         let written = scanner.take_while(|c| !c.is_whitespace() && !"{}#".contains(c));
@@ -193,13 +218,20 @@ impl Parser<'_> {
         let unless_cut = |term: Term| (!has_cuts || term.as_word() != Some(CUT)).then_some(term);
         let mut premises: Vec<_> = judgements.into_iter().map(unless_cut).collect();
         premises.extend(ends_in_cut.then_some(None));
-        self.blocks.rules.push(WrittenRule { name: name.to_owned(), premises, conclusion });
+        let name = name.to_owned();
+        self.blocks.rules.push(WrittenRule {
+            name,
+            premises,
+            conclusion,
+            is_otherwise: false,
+            site,
+        });
         Ok(())
     }
 }
 
 /// Takes a line of dashes, if one comes next.
-fn bar(scanner: &mut Scanner<'_>) -> bool {
+pub fn bar(scanner: &mut Scanner<'_>) -> bool {
     scanner.skip(Extent::Lines);
     let mut ahead = *scanner;
     let is_bar = !ahead.take_while(|c| c == '-').is_empty() && ahead.at_end_of_line();

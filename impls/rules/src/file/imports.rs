@@ -1,98 +1,34 @@
 //! Joins a file with those that it imports.
 
-use super::blocks::{self, Blocks, Clause, WrittenRule};
-use super::{Dialect, Query};
-use crate::term::sort_of;
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::blocks;
+use super::module::{Module, repeated_names};
+use super::written::{Dialect, Flaw};
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use twinstep_core::{Error, Rejection, read_text};
 
 const MAX_IMPORT_DEPTH: usize = 100;
 
-/// A rule, with the metavariables of its conclusion that its own file has syntax for.
-pub struct ConstrainedRule {
-    pub written: WrittenRule,
-    pub constrained: Vec<String>,
-}
-
-/// The syntax and rules of a file and all that it imports.
-#[derive(Default)]
-pub struct Module {
-    pub grammar: Vec<Clause>,
-    pub rules: Vec<Rc<ConstrainedRule>>,
-    pub queries: Vec<Query>,
-    rule_positions: FxHashMap<String, usize>,
-}
-
-impl Module {
-    pub fn declares(&self, sort: &str) -> bool {
-        self.grammar.iter().any(|clause| clause.sort == sort)
-    }
-
-    fn add_clause(&mut self, mut clause: Clause, dialect: Dialect) {
-        let known = self.grammar.iter().position(|known| known.sort == clause.sort);
-        if let (Some(at), true) = (known, clause.appends) {
-            clause.alternatives.splice(..0, self.grammar[at].alternatives.drain(..));
-        }
-        if dialect == Dialect::Markdown {
-            let mut seen = FxHashSet::default();
-            clause.alternatives.retain(|alternative| seen.insert(alternative.clone()));
-        }
-        match known {
-            Some(at) => self.grammar[at] = clause,
-            None => self.grammar.push(clause),
-        }
-    }
-
-    fn add_rule(&mut self, rule: Rc<ConstrainedRule>) {
-        let at = *self.rule_positions.entry(rule.written.name.clone()).or_insert(self.rules.len());
-        match self.rules.get_mut(at) {
-            Some(old) => *old = rule,
-            None => self.rules.push(rule),
-        }
-    }
-
-    fn import(&mut self, other: &Self, dialect: Dialect) {
-        let last_wins = dialect == Dialect::Markdown;
-        for clause in &other.grammar {
-            if last_wins || !self.declares(&clause.sort) {
-                self.add_clause(clause.clone(), dialect);
-            }
-        }
-        for rule in &other.rules {
-            if last_wins || !self.rule_positions.contains_key(&rule.written.name) {
-                self.add_rule(rule.clone());
-            }
-        }
-    }
-
-    /// Adds a file's own blocks, once its imports are in.
-    pub fn finish(mut self, blocks: Blocks, dialect: Dialect) -> Self {
-        blocks.clauses.into_iter().for_each(|clause| self.add_clause(clause, dialect));
-        for written in blocks.rules {
-            let mut seen = FxHashSet::default();
-            let names = written.conclusion.metavariables();
-            let constrained =
-                names.filter(|name| seen.insert(*name) && self.declares(sort_of(name)));
-            let constrained = constrained.map(str::to_owned).collect();
-            self.add_rule(Rc::new(ConstrainedRule { written, constrained }));
-        }
-        Self { queries: blocks.queries, ..self }
-    }
-}
-
 pub struct Loader {
     dialect: Dialect,
     /// The files being read, outermost first: each by its real path and as it was named.
     open: Vec<(PathBuf, PathBuf)>,
     loaded: FxHashMap<PathBuf, Rc<Module>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Flaw>,
+    /// Whether any file has opted into the extension.
+    pub opts_in: bool,
 }
 
 impl Loader {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, open: Vec::new(), loaded: FxHashMap::default(), warnings: Vec::new() }
+        Self {
+            dialect,
+            open: Vec::new(),
+            loaded: FxHashMap::default(),
+            warnings: Vec::new(),
+            opts_in: false,
+        }
     }
 
     pub fn load(&mut self, path: &Path) -> Result<Rc<Module>, Error> {
@@ -102,10 +38,11 @@ impl Loader {
         }
         let text = read_text(path)?;
         let reject = |rejection| Error::rejected(path, &text, rejection);
-        let blocks = blocks::parse(&text, self.dialect).map_err(reject)?;
-        let located =
-            |(line, warning): &(u32, String)| format!("{}:{line}: {warning}", path.display());
-        self.warnings.extend(blocks.warnings.iter().map(located));
+        let name = path.display().to_string();
+        let mut blocks = blocks::parse(&name, &text, self.dialect).map_err(reject)?;
+        self.opts_in |= blocks.opts_in;
+        self.warnings.append(&mut blocks.warnings);
+        self.warnings.extend(repeated_names(&blocks));
         self.open.push((real.clone(), path.to_owned()));
         let mut module = Module::default();
         for (name, offset) in &blocks.imports {
@@ -124,7 +61,7 @@ impl Loader {
     fn find(&self, importer: &Path, name: &str) -> Result<PathBuf, String> {
         let endings: &[&str] = match self.dialect {
             Dialect::Plain => &[""],
-            Dialect::Markdown => &["", ".infer", ".md", ".txt"],
+            Dialect::Markdown | Dialect::Extended => &["", ".infer", ".md", ".txt"],
         };
         let relative =
             name.strip_prefix("./").filter(|rest| !rest.starts_with('/')).unwrap_or(name);

@@ -1,10 +1,17 @@
 //! Reads the text of rule files.
 
 mod blocks;
+mod extended;
 mod imports;
+mod module;
 mod scan;
+mod typography;
+mod written;
 
-pub(crate) use imports::Module;
+pub use module::Module;
+pub use written::{
+    Alternative, Dialect, Effects, Flaw, Grouping, Notes, Query, Setting, Site, WrittenRule,
+};
 
 use crate::term::Term;
 use imports::Loader;
@@ -12,52 +19,41 @@ use std::path::Path;
 use std::rc::Rc;
 use twinstep_core::{Error, Rejection};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Dialect {
-    /// That of 2017: no prose, no cuts, and a depth-first search.
-    Plain,
-    Markdown,
-}
-
-/// A `prove` or `loop` block.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Query {
-    /// The judgement to prove, or the term to start from.
-    pub term: Term,
-    /// A loop's relation.
-    pub relation: Option<String>,
-    /// Where the block starts; 0 if it is in no file.
-    pub line: u32,
-}
-
-impl Query {
-    /// A query from outside the file: a loop if it has a relation.
-    pub fn new(term: Term, relation: Option<String>) -> Self {
-        Self { term, relation, line: 0 }
-    }
-}
-
 /// A file joined with all that it imports.
-pub(crate) struct Read {
+pub struct Read {
     pub module: Rc<Module>,
     pub dialect: Dialect,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Flaw>,
 }
 
-pub(crate) fn load(path: &Path) -> Result<Read, Error> {
+/// If one of the files opts into the extension, all are read in it.
+pub fn load(path: &Path) -> Result<Read, Error> {
     let is_plain = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("txt"));
-    let dialect = if is_plain { Dialect::Plain } else { Dialect::Markdown };
+    let mut dialect = if is_plain { Dialect::Plain } else { Dialect::Markdown };
     let mut loader = Loader::new(dialect);
-    let module = loader.load(path)?;
+    let mut module = loader.load(path)?;
+    if loader.opts_in {
+        dialect = Dialect::Extended;
+        loader = Loader::new(dialect);
+        module = loader.load(path)?;
+    }
     Ok(Read { module, dialect, warnings: loader.warnings })
 }
 
 /// Reads a text, and leaves out what it imports.
-pub(crate) fn parse_alone(text: &str, dialect: Dialect) -> Result<Read, Rejection> {
-    let blocks = blocks::parse(text, dialect)?;
-    let warnings = blocks.warnings.iter().map(|(line, what)| format!("{line}: {what}")).collect();
+pub fn parse_alone(text: &str, dialect: Dialect) -> Result<Read, Rejection> {
+    let mut blocks = blocks::parse("", text, dialect)?;
+    if blocks.opts_in && dialect != Dialect::Extended {
+        return parse_alone(text, Dialect::Extended);
+    }
+    let mut warnings = module::repeated_names(&blocks);
+    warnings.append(&mut blocks.warnings);
     Ok(Read { module: Rc::new(Module::default().finish(blocks, dialect)), dialect, warnings })
+}
+
+/// Reads a text that is one term.
+pub fn parse_term(text: &str, dialect: Dialect) -> Result<Term, Rejection> {
+    if dialect == Dialect::Extended { extended::whole_term(text) } else { scan::whole_term(text) }
 }
 
 impl std::str::FromStr for Term {

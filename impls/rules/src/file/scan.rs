@@ -1,7 +1,7 @@
 //! Reads words and terms.
 
 use crate::deep;
-use crate::term::{MAX_NESTING, Term, sort_of};
+use crate::term::{MAX_NESTING, Term, letters_of};
 use twinstep_core::Rejection;
 
 /// A byte offset, and what is wrong there.
@@ -28,6 +28,11 @@ pub struct Scanner<'a> {
     pub at: usize,
     /// Whether `$sort ::=` ends a term.
     pub in_syntax: bool,
+}
+
+/// As in `infer`, only ASCII has spaces. A no-break space is a sign like any other.
+pub fn is_space(c: char) -> bool {
+    c.is_ascii() && c.is_whitespace()
 }
 
 /// Reads a text that is one term.
@@ -59,7 +64,7 @@ impl<'a> Scanner<'a> {
     /// Skips spaces and comments.
     pub fn skip(&mut self, extent: Extent) {
         loop {
-            self.take_while(|c| c.is_whitespace() && (c != '\n' || extent == Extent::Lines));
+            self.take_while(|c| is_space(c) && (c != '\n' || extent == Extent::Lines));
             if !self.rest().starts_with('#') {
                 return;
             }
@@ -89,7 +94,7 @@ impl<'a> Scanner<'a> {
             None => "the end of the text".to_owned(),
             Some('\n') => "the end of the line".to_owned(),
             Some(_) => {
-                let word = self.rest().chars().take_while(|c| !c.is_whitespace()).take(20);
+                let word = self.rest().chars().take_while(|c| !is_space(*c)).take(20);
                 format!("`{}`", word.collect::<String>())
             }
         };
@@ -101,18 +106,16 @@ impl<'a> Scanner<'a> {
         if self.rest().starts_with(|c: char| c.is_ascii_alphanumeric()) {
             return self.take_while(|c| c.is_ascii_alphanumeric() || c == '-');
         }
-        self.take_while(|c| {
-            !(c.is_ascii_alphanumeric() || c.is_whitespace() || "(){}/$#".contains(c))
-        })
+        self.take_while(|c| !(c.is_ascii_alphanumeric() || is_space(c) || "(){}/$#".contains(c)))
     }
 
     /// The name after a `$`.
-    fn metavariable(&mut self) -> Scanned<&'a str> {
+    pub fn metavariable(&mut self) -> Scanned<&'a str> {
         let start = self.at;
-        if self.rest().starts_with(char::is_whitespace) || self.rest().is_empty() {
+        if self.rest().starts_with(is_space) || self.rest().is_empty() {
             return self.expected("a sort after `$`");
         }
-        self.at += sort_of(self.rest()).len();
+        self.at += letters_of(self.rest()).len();
         self.take_while(|c| c.is_ascii_digit());
         self.take_while(|c| c == '\'');
         Ok(&self.text[start..self.at])
@@ -124,7 +127,7 @@ impl<'a> Scanner<'a> {
         let name = ahead.eat("$").then(|| ahead.metavariable().ok())??;
         ahead.eat("::=").then(|| {
             *self = ahead;
-            sort_of(name)
+            letters_of(name)
         })
     }
 

@@ -1,4 +1,4 @@
-//! Determinism, progress and preservation.
+//! Determinism, progress, preservation and the file's own properties, as invariants.
 //!
 //! The machine runs the searches, because only it can end a case as inconclusive when one gives
 //! up. It leaves what they found in the snapshot.
@@ -7,51 +7,39 @@ use crate::term::Term;
 use twinstep_core::snapshot::Value;
 use twinstep_core::{Invariants, NodeId, Observation, Snapshot, Symbol, Violation};
 
+pub const PRESERVATION: &str = "preservation";
+pub const PROGRESS: &str = "progress";
+pub const DETERMINISM: &str = "determinism";
 pub const UNIQUE_DERIVATION: &str = "unique_derivation";
 /// Root causes first.
-pub const CHECKS: [&str; 4] = ["preservation", "progress", "determinism", UNIQUE_DERIVATION];
+pub const CHECKS: [&str; 4] = [PRESERVATION, PROGRESS, DETERMINISM, UNIQUE_DERIVATION];
 
-/// The kind of the node that holds the facts, and its key for each check.
+/// The kind of the node that holds the facts.
 pub const FACTS: Symbol = Symbol::short("facts");
-const KEYS: [Symbol; 4] = [
-    Symbol::short("lost_type"),
-    Symbol::short("stuck"),
-    Symbol::short("results"),
-    Symbol::short("derivations"),
-];
 
-/// What the searches found in one state, each in words.
-#[derive(Default)]
-pub struct Facts {
-    pub must_progress: bool,
-    pub is_stuck: bool,
-    pub lost_type: Option<String>,
-    pub two_results: Option<String>,
-    pub two_derivations: Option<String>,
+/// The checks that fail in one state, each with the reason in words.
+pub type Facts = Vec<(&'static str, String)>;
+
+fn key(check: &str) -> Symbol {
+    Symbol::new(match check {
+        PRESERVATION => "lost_type",
+        PROGRESS => "stuck",
+        DETERMINISM => "results",
+        UNIQUE_DERIVATION => "derivations",
+        property => property,
+    })
 }
 
-impl Facts {
-    pub fn write(&self, snapshot: &mut Snapshot) {
-        let stuck = (self.must_progress && self.is_stuck)
-            .then_some("the term is no value, and takes no step");
-        let found = [
-            self.lost_type.as_deref(),
-            stuck,
-            self.two_results.as_deref(),
-            self.two_derivations.as_deref(),
-        ];
-        if found.iter().any(Option::is_some) {
-            let mut node = snapshot.node(NodeId::new(0, 0), FACTS);
-            node.age(0);
-            for (key, words) in KEYS.into_iter().zip(found) {
-                words.into_iter().for_each(|words| _ = node.attr(key, words));
-            }
-        }
+pub fn write(facts: &Facts, snapshot: &mut Snapshot) {
+    if !facts.is_empty() {
+        let mut node = snapshot.node(NodeId::new(0, 0), FACTS);
+        node.age(0);
+        facts.iter().for_each(|(check, words)| _ = node.attr(key(check), &**words));
     }
 }
 
 pub struct Checker {
-    pub skipped: Vec<&'static str>,
+    pub checks: Vec<&'static str>,
 }
 
 impl Invariants<Term> for Checker {
@@ -59,10 +47,8 @@ impl Invariants<Term> for Checker {
 
     fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
         let Some(facts) = seen.state.nodes().find(|node| node.kind() == FACTS) else { return };
-        for (check, key) in CHECKS.into_iter().zip(KEYS) {
-            if let (Some(Value::Text(words)), false) =
-                (facts.attr(key), self.skipped.contains(&check))
-            {
+        for check in &self.checks {
+            if let Some(Value::Text(words)) = facts.attr(key(check)) {
                 broken.push(Violation::new(check, words));
             }
         }

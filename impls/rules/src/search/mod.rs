@@ -1,55 +1,18 @@
-//! The search for derivations.
+//! The search for derivations: the rules run literally, by unification.
 
-mod arena;
-mod index;
+mod conditions;
+mod explain;
+mod odds;
 mod random;
-mod role;
-mod rule_set;
 mod streams;
 mod unify;
 
-pub use arena::{Arena, Id};
-pub use random::Dice;
-pub use rule_set::{MEMBER, RuleSet};
 pub use streams::{Answer, Stream};
 
 use crate::deep;
-use crate::term::{MAX_NESTING, Term};
-use arena::Node;
-use rule_set::Premise;
+use crate::rule_set::{Premise, RuleSet};
+use crate::store::{Arena, Bounds, Halt, Id, MAX_ITEMS, Searched};
 use std::ops::Range;
-use std::sync::Arc;
-
-/// The most items that a derived term may have.
-const MAX_ITEMS: u32 = 1_000_000;
-
-/// Where one search gives up.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Bounds {
-    /// Units of work: a rule tried, a stream's turn, or a node visited.
-    pub work: u64,
-    /// Nested goals.
-    pub depth: u32,
-}
-
-impl Bounds {
-    /// For a query that a person asks.
-    pub const QUERY: Self = Self { work: 20_000_000, depth: 10_000 };
-    /// For each of a campaign's many searches.
-    pub const CAMPAIGN: Self = Self { work: 2_000_000, depth: 2_000 };
-}
-
-/// Why a search cannot go on.
-pub enum Halt {
-    Work,
-    Depth,
-    LargeTerm,
-    /// This variable is bound to a term that holds it.
-    Cyclic(Arc<str>),
-}
-
-pub type Searched<T> = Result<T, Halt>;
 
 /// One search.
 pub struct Search<'a> {
@@ -103,17 +66,8 @@ impl<'a> Search<'a> {
 
     /// Lists the rules that may conclude a resolved goal, and gives their place in `candidates`.
     fn candidates_for(&mut self, goal: Id) -> Range<usize> {
-        let (start, count) = (self.candidates.len(), self.set.rules.len());
-        self.bitmap.clear();
-        self.bitmap.resize(count / 64, u64::MAX);
-        self.bitmap.push((1 << (count % 64)) - 1);
-        self.set.index.narrow(self.arena, goal, &mut self.bitmap);
-        for (mut bits, base) in self.bitmap.iter().copied().zip((0..).step_by(64)) {
-            while bits != 0 {
-                self.candidates.push(base + bits.trailing_zeros());
-                bits &= bits - 1;
-            }
-        }
+        let start = self.candidates.len();
+        self.set.candidates(self.arena, goal, &mut self.bitmap, &mut self.candidates);
         start..self.candidates.len()
     }
 
@@ -121,6 +75,10 @@ impl<'a> Search<'a> {
     fn known_memberships(&mut self, term: Id, sort: Id) -> Searched<Option<u32>> {
         if !self.set.is_countable || !self.arena.is_ground(term) {
             return Ok(None);
+        }
+        if self.set.is_extended() {
+            let sort = self.set.sort_words.iter().position(|word| *word == sort);
+            return Ok(sort.map(|sort| self.set.grammar.has(self.arena, sort as u32, term).into()));
         }
         self.memberships(term, sort).map(Some)
     }
@@ -148,51 +106,21 @@ impl<'a> Search<'a> {
         Ok(count)
     }
 
-    /// A term as it stands in the present state.
-    pub fn export(&mut self, term: Id) -> Searched<Term> {
-        let resolved = self.resolve(term)?;
-        self.export_resolved(resolved, 0, &mut { MAX_ITEMS })
-    }
-
-    /// As [`export`](Self::export), for display: it takes none of the search's work.
-    pub fn export_aside(&mut self, term: Id) -> Searched<Term> {
-        let work_left = std::mem::replace(&mut self.work_left, MAX_ITEMS.into());
-        let exported = self.export(term);
+    /// Resolves terms for display, until they grow huge. It takes none of the search's work.
+    pub fn resolve_aside<'t>(&mut self, terms: impl Iterator<Item = &'t mut Id>) -> Searched<()> {
+        let work_left = std::mem::replace(&mut self.work_left, 4 * u64::from(MAX_ITEMS));
+        let resolved =
+            { terms }.try_for_each(|term| self.resolve(*term).map(|resolved| *term = resolved));
         self.work_left = work_left;
         self.pending.clear();
-        exported
+        resolved.or_else(|halt| if halt.is_mistake() { Err(halt) } else { Ok(()) })
     }
 
-    fn export_resolved(&self, term: Id, depth: u32, room: &mut u32) -> Searched<Term> {
-        *room = room.checked_sub(1).ok_or(Halt::LargeTerm)?;
-        match self.arena.node(term) {
-            Node::Seq { .. } if depth > MAX_NESTING => Err(Halt::LargeTerm),
-            Node::Seq { start, end, .. } => {
-                let mut items = Vec::with_capacity((end - start) as usize);
-                for at in start..end {
-                    items
-                        .push(deep(|| self.export_resolved(self.arena.item(at), depth + 1, room))?);
-                }
-                Ok(Term::seq(items))
-            }
-            Node::Word(_) => Ok(Term::Word(self.arena.text(term))),
-            Node::Var { .. } | Node::Slot(_) => Ok(Term::Meta(self.arena.text(term), term)),
-        }
-    }
-}
-
-impl Halt {
-    /// The cause, as the end of a sentence about the search.
-    pub fn describe(&self, bounds: Bounds) -> String {
-        match self {
-            Self::Work => format!("the limit of {} units of work (max-work)", bounds.work),
-            Self::Depth => format!("the limit of {} nested goals (max-depth)", bounds.depth),
-            Self::LargeTerm => {
-                format!("the limit of {MAX_ITEMS} items, or {MAX_NESTING} levels, in one term")
-            }
-            Self::Cyclic(name) => {
-                format!("a cyclic binding: ${name} would have to equal a term that contains it")
-            }
-        }
+    /// Unbinds every variable, so that open terms serve the next search too. Gives the work left.
+    pub fn finish(mut self) -> u64 {
+        let work_left = self.work_left;
+        // Only the charge for it can fail.
+        let _ = self.switch_to(0);
+        work_left
     }
 }

@@ -3,115 +3,48 @@
 //! It ignores cuts and keeps the first derivation of each premise, so its result is a proposal
 //! that the ordinary search has to confirm.
 
-use super::arena::{Id, Node};
-use super::role::Role;
-use super::rule_set::{Premise, Rule};
-use super::{Search, Searched};
+use super::Search;
+use super::odds::Derivation;
 use crate::deep;
-use crate::term::Term;
-use arbitrary::Unstructured;
+use crate::dice::Dice;
+use crate::grammar::{Sampler, Yield};
+use crate::primitives::Primitive;
+use crate::rule_set::{Premise, Role, Rule};
+use crate::store::{Id, Items, Node, Searched};
+use smallvec::SmallVec;
 
 /// How far a derivation may go on after its size is spent. The short ways to end it are tried
 /// first, because a wrong turn costs time that is exponential in this.
 const OVERDRAFTS: [i32; 6] = [1, 2, 3, 3, 5, 8];
 /// How much further a lookup may go, to reach an old variable.
 const LOOKUP_DEPTH: i32 = 12;
-/// With more size than this to spend, leaves are tried last.
-const LARGEST_LEAF: i32 = 8;
 /// The size of a term that nothing but its sort constrains, such as an annotation.
 const FILLER_SIZE: usize = 3;
-/// How often a derivation's open parts are filled in. One choice of names may capture a variable.
-const FILLINGS: usize = 4;
-/// A derivation scales each written rule's weight by one of these. Favouring a few rules makes
-/// them meet, as a write and a read of one cell have to.
-const BIASES: [usize; 4] = [1, 2, 4, 12];
-/// In place of those, for a rule that the derivation is after.
-const STRONG_BIAS: usize = 100;
 /// How often a small part is derived anew, for want of a use of a saved variable.
 const RETRIES: usize = 8;
 const LARGEST_RETRIED: i32 = 3;
-/// The most variables that a derivation hurries to bind, so that the rest of it can share them.
-const EARLY_BINDERS: usize = 3;
-
-/// The fuzzer's bytes, and then a fixed sequence.
-pub struct Dice<'a, 'b> {
-    bytes: &'a mut Unstructured<'b>,
-    state: u64,
-}
-
-impl<'a, 'b> Dice<'a, 'b> {
-    pub fn new(bytes: &'a mut Unstructured<'b>) -> Self {
-        Self { bytes, state: 0 }
-    }
-
-    pub fn below(&mut self, bound: usize) -> usize {
-        let byte = self.bytes.bytes(1).ok().map(|byte| u64::from(byte[0]));
-        let roll = byte.map_or(self.state >> 32, |byte| byte << 24 | self.state >> 40);
-        self.state = self
-            .state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(byte.unwrap_or(0) * 2 + 1);
-        ((roll * bound as u64) >> 32) as usize
-    }
-}
-
-struct Derivation<'a, 'b, 'c> {
-    dice: &'a mut Dice<'b, 'c>,
-    /// The hidden premises of the written rules used so far. Solving one early would fix a type
-    /// before the other premises have had their say.
-    deferred: Vec<(Id, Id)>,
-    /// The recursive rules used so far.
-    spent: i32,
-    /// For each rule, once it has been a candidate.
-    biases: Vec<Option<usize>>,
-    /// How many variables it still hurries to bind.
-    early_binders: usize,
-    /// Whether variables are kept for compound types. A variable's first use fixes its type.
-    saves_variables: bool,
-    /// How many variables are in scope.
-    scopes: usize,
-    /// How often a variable has been used at a compound type, in failed attempts too.
-    compound_uses: usize,
-    /// The least size allowed, once the size is spent.
-    floor: Option<i32>,
-    is_looking_up: bool,
-    /// The sorts that have only words, such as variables.
-    word_sorts: Vec<Id>,
-}
+/// Before a map, a key and a value, where a derivation has to update a map that is still open.
+const UPDATED: &str = "{updated}";
 
 impl Search<'_> {
-    /// Tries to derive `goal` with about `size` rules, and gives a few ground instances of it.
+    /// Tries to derive `goal` with about `size` rules, and gives ground instances of it: one with
+    /// names chosen at random, which may capture a variable, and one with names that differ.
     pub fn derive_at_random(
         &mut self,
         goal: Id,
         size: i32,
+        yields: &Yield,
         dice: &mut Dice<'_, '_>,
-    ) -> Searched<Vec<Term>> {
+    ) -> Searched<Items> {
         self.has_occurs_check = true;
-        let biases = vec![None; self.set.rules.len()];
-        let (early_binders, saves_variables) = (dice.below(EARLY_BINDERS + 1), dice.below(2) == 1);
-        let mut derivation = Derivation {
-            dice,
-            deferred: Vec::new(),
-            spent: 0,
-            biases,
-            early_binders,
-            saves_variables,
-            scopes: 0,
-            compound_uses: 0,
-            floor: None,
-            is_looking_up: false,
-            word_sorts: self.word_sorts(),
-        };
-        let mut instances = Vec::new();
+        let (mut derivation, mut instances) =
+            (Derivation::new(self.set, yields, dice), Items::new());
         if !self.derive(goal, size, &mut derivation)? {
             return Ok(instances);
         }
         let (state, deferred) = (self.bindings.present, derivation.deferred.len());
-        for _ in 0..FILLINGS {
-            if self.fill_in(goal, &mut derivation)? {
-                instances.push(self.export(goal)?);
-            }
+        for has_distinct_names in [false, true] {
+            instances.extend(self.fill_in(goal, has_distinct_names, &mut derivation)?);
             self.switch_to(state)?;
             derivation.deferred.truncate(deferred);
         }
@@ -120,17 +53,46 @@ impl Search<'_> {
     }
 
     /// Chooses what the derivation has left open.
-    fn fill_in(&mut self, goal: Id, derivation: &mut Derivation) -> Searched<bool> {
-        let mut next = 0;
-        while let Some(&(term, sort)) = derivation.deferred.get(next) {
-            let size = derivation.dice.below(FILLER_SIZE + 1) as i32;
-            if !self.derive_membership(term, sort, size, derivation)? {
-                return Ok(false);
+    fn fill_in(
+        &mut self,
+        goal: Id,
+        has_distinct_names: bool,
+        so_far: &mut Derivation,
+    ) -> Searched<Option<Id>> {
+        let mut names = 0;
+        for at in 0..so_far.deferred.len() {
+            let (term, sort) = so_far.deferred[at];
+            let term = self.top(term)?;
+            if let Node::Var { .. } = self.arena.node(term) {
+                let sort = self.sort_number(sort);
+                let size = 1 + so_far.dice.below(FILLER_SIZE);
+                let mut sampler =
+                    Sampler::new(&self.set.grammar, so_far.yields, self.arena, so_far.dice);
+                let name = has_distinct_names.then(|| sampler.nth_name(sort, names)).flatten();
+                names += usize::from(name.is_some());
+                if let Some(filling) = name.or_else(|| sampler.term(sort, size)) {
+                    self.bind(term, filling)?;
+                }
             }
-            next += 1;
         }
-        self.name_leftovers(goal, derivation.dice)?;
-        Ok(true)
+        // That seldom leaves anything open, and then it is inside a term that has a sort.
+        let (mut instance, mut next) = (self.resolve(goal)?, 0);
+        if !self.arena.is_ground(instance) {
+            while let Some(&(term, sort)) = so_far.deferred.get(next) {
+                let size = so_far.dice.below(FILLER_SIZE + 1) as i32;
+                if !self.derive_membership(term, sort, size, so_far)? {
+                    return Ok(None);
+                }
+                next += 1;
+            }
+            self.name_leftovers(goal, so_far.dice)?;
+            instance = self.resolve(goal)?;
+        }
+        Ok(Some(instance))
+    }
+
+    fn sort_number(&self, word: Id) -> u32 {
+        self.set.sort_words.iter().position(|own| *own == word).unwrap_or_default() as u32
     }
 
     fn derive_membership(
@@ -143,6 +105,13 @@ impl Search<'_> {
         let term = self.resolve(term)?;
         if let Some(ways) = self.known_memberships(term, sort)? {
             return Ok(ways > 0);
+        }
+        if let Node::Var { .. } = self.arena.node(term) {
+            let sort = self.sort_number(sort);
+            let mut sampler =
+                Sampler::new(&self.set.grammar, so_far.yields, self.arena, so_far.dice);
+            let filling = sampler.term(sort, 1 + size.max(0) as usize);
+            return filling.map_or(Ok(false), |filling| self.bind(term, filling));
         }
         // Checking the part that is already there spends nothing.
         let size = if self.arena.span(term).is_empty() { size } else { size.max(1) };
@@ -171,12 +140,6 @@ impl Search<'_> {
         self.derive(goal, size, so_far)
     }
 
-    /// Whether a judgement's last item, which is usually a type, is a sequence.
-    fn ends_in_structure(&self, judgement: Id) -> bool {
-        let last = self.arena.span(judgement).next_back();
-        last.is_some_and(|at| !self.arena.span(self.arena.item(at)).is_empty())
-    }
-
     fn derive(&mut self, goal: Id, size: i32, so_far: &mut Derivation) -> Searched<bool> {
         match so_far.floor {
             Some(floor) if size < floor - LOOKUP_DEPTH * i32::from(so_far.is_looking_up) => {
@@ -195,24 +158,11 @@ impl Search<'_> {
         }
     }
 
-    fn word_sorts(&self) -> Vec<Id> {
-        let is_word = |rule: &Rule| {
-            rule.premises.is_empty() && rule.slots.is_empty() && {
-                let alternative = self.arena.item(self.arena.span(rule.conclusion).start);
-                self.arena.span(alternative).is_empty()
-            }
-        };
-        let sorts = self.set.sorts.iter();
-        let only_words =
-            sorts.filter(|(_, rules)| self.set.rules[(*rules).clone()].iter().all(is_word));
-        only_words.map(|(sort, _)| *sort).collect()
-    }
-
     /// Whether each open name can still be a word. Looking up a location may have claimed one.
     fn are_names_intact(&mut self, so_far: &Derivation) -> Searched<bool> {
         for (name, _) in so_far.deferred.iter().filter(|(_, sort)| so_far.word_sorts.contains(sort))
         {
-            let name = self.resolve(*name)?;
+            let name = self.top(*name)?;
             if !self.arena.span(name).is_empty() {
                 return Ok(false);
             }
@@ -222,26 +172,19 @@ impl Search<'_> {
 
     fn try_rules(&mut self, goal: Id, size: i32, so_far: &mut Derivation) -> Searched<bool> {
         let (set, listed) = (self.set, self.candidates_for(goal));
-        let with_bias = |at: u32| {
-            let rule = &set.rules[at as usize];
-            let draw =
-                || if rule.name.is_some() { BIASES[so_far.dice.below(BIASES.len())] } else { 1 };
-            (rule, *so_far.biases[at as usize].get_or_insert_with(draw))
-        };
-        let mut rules: Vec<_> = self.candidates.drain(listed).map(with_bias).collect();
+        let rules = self.candidates.drain(listed).map(|at| &set.rules[at as usize]);
+        let mut rules: SmallVec<[_; 24]> = rules.collect();
         let (state, deferred, spent) = (self.bindings.present, so_far.deferred.len(), so_far.spent);
-        while let Some(rule) = self.choose(&mut rules, goal, size, so_far) {
-            let Some(frame) = self.enter(rule, goal)? else {
-                self.switch_to(state)?;
-                continue;
-            };
+        let wants_structure = self.arena.ends_in_structure(goal);
+        while let Some(at) = so_far.choose(self.arena, &rules, goal, size) {
+            let rule = rules.remove(at);
+            let Some(frame) = self.enter(rule, goal)? else { continue };
             let was_looking_up = so_far.is_looking_up;
             so_far.is_looking_up |= rule.role == Role::Lookup;
             let holds = deep(|| self.derive_premises(rule, frame, size, so_far))?;
             so_far.is_looking_up = was_looking_up;
             if holds && (rule.role != Role::Lookup || self.are_names_intact(so_far)?) {
-                so_far.compound_uses +=
-                    usize::from(rule.role == Role::Lookup && self.ends_in_structure(goal));
+                so_far.compound_uses += usize::from(rule.role == Role::Lookup && wants_structure);
                 return Ok(true);
             }
             self.switch_to(state)?;
@@ -258,62 +201,150 @@ impl Search<'_> {
         size: i32,
         so_far: &mut Derivation,
     ) -> Searched<bool> {
+        // Contexts are extended first, so that the judgements can come in any order.
+        let is_early = |premise: &&Premise| {
+            matches!(premise, Premise::Equal(..) | Premise::Compute(Primitive::Update, _))
+        };
+        for &premise in rule.premises.iter().filter(is_early) {
+            if !self.assume(rule, premise, frame, size, so_far)? {
+                return Ok(false);
+            }
+        }
+        if !self.derive_judgements(rule, frame, size, so_far)? {
+            return Ok(false);
+        }
+        for &premise in rule.premises.iter().filter(|premise| !is_early(premise)) {
+            if !self.assume(rule, premise, frame, size, so_far)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn derive_judgements(
+        &mut self,
+        rule: &Rule,
+        frame: usize,
+        size: i32,
+        so_far: &mut Derivation,
+    ) -> Searched<bool> {
         let budget = so_far.spent + size;
         so_far.spent += i32::from(rule.recursions > 0);
-        let is_sized =
-            |premise: &&Premise| matches!(premise, Premise::Goal(_)) || rule.name.is_none();
-        // A side condition that comes last, such as a record having a field, rarely holds by chance.
-        let mut premises = rule.premises.clone();
-        let written = premises.iter().take_while(|p| !matches!(p, Premise::Member(..))).count();
-        if written > rule.recursions && rule.recursions > 0 && so_far.dice.below(2) == 1 {
-            premises[..written].reverse();
-        }
-        // The scope of an early variable comes first, and gets most of the size.
+        let goal_of = |(at, premise): (usize, &Premise)| {
+            if let Premise::Goal(pattern) = *premise { Some((at, pattern)) } else { None }
+        };
+        let mut goals: SmallVec<[_; 4]> =
+            rule.premises.iter().enumerate().filter_map(goal_of).collect();
         let scope = rule.role.scope().filter(|_| so_far.early_binders > 0);
         if let Some(scope) = scope {
-            premises.clone_from(&rule.premises);
-            premises[..=scope].rotate_right(1);
+            // The scope of an early variable comes first, and gets most of the size.
+            goals.sort_by_key(|(at, _)| *at != scope);
             so_far.early_binders -= usize::from(rule.role == Role::Binder(scope));
+        } else if goals.len() > rule.recursions && rule.recursions > 0 && so_far.dice.below(2) == 1
+        {
+            // A side condition that comes last, such as a record having a field, rarely holds by chance.
+            goals.reverse();
         }
-        for (at, &premise) in premises.iter().enumerate() {
+        for (done, &(at, pattern)) in goals.iter().enumerate() {
             // What one premise leaves unspent goes to the next.
-            let sharers = premises[at..].iter().filter(is_sized).count().max(1) as i32;
+            let sharers = (goals.len() - done) as i32;
             let share = ((budget - so_far.spent).max(0) + sharers - 1) / sharers;
-            let share = if scope.is_some() && at == 0 { share.max(size * 7 / 8) } else { share };
-            let share = share.min(size - 1);
-            let holds = match premise {
-                Premise::Cut => true,
-                Premise::Goal(pattern) => {
-                    let goal = self.instantiate(rule, pattern, frame)?;
-                    let binds =
-                        matches!(rule.role, Role::Binder(scope) if rule.premises[scope] == premise);
-                    so_far.scopes += usize::from(binds);
-                    let is_retried = so_far.saves_variables
-                        && so_far.scopes > 0
-                        && rule.recursions > 0
-                        && size > LARGEST_RETRIED
-                        && (1..=LARGEST_RETRIED).contains(&share);
-                    let holds = match is_retried {
-                        true => self.derive_using_variables(goal, share, so_far)?,
-                        false => self.derive(goal, share, so_far)?,
-                    };
-                    so_far.scopes -= usize::from(binds);
-                    holds
-                }
-                Premise::Member(slot, sort) => {
-                    let term = self.slot(rule, slot, frame)?;
-                    if rule.name.is_some() && !self.arena.is_ground(term) {
-                        so_far.deferred.push((term, sort));
-                        continue;
-                    }
-                    self.derive_membership(term, sort, share, so_far)?
-                }
+            let share =
+                if scope == Some(at) { share.max(size * 7 / 8) } else { share }.min(size - 1);
+            let goal = self.instantiate(rule, pattern, frame)?;
+            let binds = usize::from(rule.role == Role::Binder(at));
+            so_far.scopes += binds;
+            let is_retried = so_far.saves_variables
+                && so_far.scopes > 0
+                && rule.recursions > 0
+                && size > LARGEST_RETRIED
+                && (1..=LARGEST_RETRIED).contains(&share);
+            let holds = match is_retried {
+                true => self.derive_using_variables(goal, share, so_far)?,
+                false => self.derive(goal, share, so_far)?,
             };
+            so_far.scopes -= binds;
             if !holds {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Takes a premise that is no judgement for granted, unless it is known to fail.
+    fn assume(
+        &mut self,
+        rule: &Rule,
+        premise: Premise,
+        frame: usize,
+        size: i32,
+        so_far: &mut Derivation,
+    ) -> Searched<bool> {
+        let (term, sort) = match premise {
+            Premise::Goal(_) | Premise::Cut | Premise::Exit(..) => return Ok(true),
+            Premise::Equal(..) => return self.condition(rule, premise, frame),
+            Premise::Differ(a, b) => {
+                return Ok(self.instantiate(rule, a, frame)? != self.instantiate(rule, b, frame)?);
+            }
+            Premise::Compute(primitive, terms) => {
+                let terms = self.instantiate(rule, terms, frame)?;
+                return match (primitive, self.arena.items(terms)) {
+                    (Primitive::Update, &[map, key, value, result]) => {
+                        let items = [self.arena.word(UPDATED), map, key, value];
+                        let updated = self.arena.seq(&items);
+                        self.unify_terms(result, updated)
+                    }
+                    (Primitive::Lookup, &[map, key, value]) => {
+                        self.choose_entry(map, [key, value], so_far.dice)
+                    }
+                    (_, [given @ .., _])
+                        if given.iter().all(|term| self.arena.is_ground(*term)) =>
+                    {
+                        self.condition(rule, premise, frame)
+                    }
+                    _ => Ok(true),
+                };
+            }
+            Premise::Member(slot, sort) => (self.slot_as_it_is(rule, slot, frame), sort),
+            Premise::Check(pattern, sort) => match self.arena.node(pattern) {
+                Node::Slot(slot) => {
+                    (self.slot_as_it_is(rule, slot, frame), self.set.sort_words[sort as usize])
+                }
+                _ => return self.condition(rule, premise, frame),
+            },
+        };
+        let term = self.top(term)?;
+        if rule.is_syntax || self.arena.is_ground(term) {
+            return self.derive_membership(term, sort, size - 1, so_far);
+        }
+        so_far.deferred.push((term, sort));
+        Ok(true)
+    }
+
+    /// Unifies a key and a value with those of any one entry of a map.
+    fn choose_entry(
+        &mut self,
+        mut map: Id,
+        wanted: [Id; 2],
+        dice: &mut Dice<'_, '_>,
+    ) -> Searched<bool> {
+        let (updated, mut entries) = (self.arena.word(UPDATED), SmallVec::<[_; 8]>::new());
+        while let &[mark, older, key, value] = self.arena.items(map)
+            && mark == updated
+        {
+            entries.push([key, value]);
+            map = older;
+        }
+        entries.extend_from_slice(self.arena.entries(map).unwrap_or_default());
+        let state = self.bindings.present;
+        while !entries.is_empty() {
+            let [key, value] = entries.swap_remove(dice.below(entries.len()));
+            if self.unify_terms(wanted[1], value)? && self.unify_terms(wanted[0], key)? {
+                return Ok(true);
+            }
+            self.switch_to(state)?;
+        }
+        Ok(false)
     }
 
     /// Binds to words the variables that have no syntax, such as labels.
@@ -328,69 +359,5 @@ impl Search<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Takes a rule out: mostly a recursive one while there is size to spend, and then a leaf.
-    fn choose<'r>(
-        &self,
-        rules: &mut Vec<(&'r Rule, usize)>,
-        goal: Id,
-        size: i32,
-        so_far: &mut Derivation,
-    ) -> Option<&'r Rule> {
-        let fewest = rules.iter().map(|(rule, _)| rule.recursions).min()?;
-        let has_recursive = rules.iter().any(|(rule, _)| rule.recursions > 0);
-        // A rule that is made for the wanted type, as T-Abs is for an arrow, tends to give redexes.
-        let ends_in_structure = |term| self.ends_in_structure(term);
-        let has_side_condition =
-            |rule: &Rule| rule.premises.iter().any(|premise| matches!(premise, Premise::Goal(_)));
-        let plain_weight = |at: usize, rule: &Rule| match rule.recursions {
-            // A variable is the only leaf of most compound types, and the only way to an alias.
-            0 if has_side_condition(rule) && ends_in_structure(goal) => {
-                3 + 4 * size.clamp(0, 12) as usize
-            }
-            // A leaf would throw this much size away.
-            0 if size > LARGEST_LEAF && has_recursive => 0,
-            // Of a long list of words, such as variables, favour a few so that they meet.
-            0 if rule.name.is_none() && rules.len() > 12 && at < 3 => 16,
-            // A leaf with a side condition, such as T-Var, applies more rarely than a constant.
-            0 if has_side_condition(rule) => 3,
-            count
-                if size <= 0
-                    && count == fewest
-                    && ends_in_structure(goal)
-                    && ends_in_structure(rule.conclusion) =>
-            {
-                STRONG_BIAS
-            }
-            count if size <= 0 => usize::from(count == fewest),
-            0 => 1,
-            _ if ends_in_structure(goal) && ends_in_structure(rule.conclusion) => {
-                6 * size.min(12) as usize
-            }
-            3.. => size.min(12) as usize / 2 + 1,
-            _ => size.min(12) as usize + 1,
-        };
-        let has_constant =
-            rules.iter().any(|(rule, _)| rule.recursions == 0 && rule.role != Role::Lookup);
-        let (saves_variables, is_hurried) = (so_far.saves_variables, so_far.early_binders > 0);
-        let weight = |(at, &(rule, bias)): (usize, &(&Rule, usize))| {
-            plain_weight(at, rule)
-                * match rule.role {
-                    Role::Lookup if saves_variables && ends_in_structure(goal) => STRONG_BIAS,
-                    Role::Lookup if saves_variables && has_constant => 0,
-                    Role::Binder(_) | Role::Caller(_) if is_hurried => STRONG_BIAS,
-                    // Calls would claim most of the saved variables for functions.
-                    Role::Caller(_) if saves_variables => 1,
-                    _ => bias,
-                }
-        };
-        let mut roll = so_far.dice.below(rules.iter().enumerate().map(weight).sum());
-        let at = rules.iter().enumerate().map(weight).position(|weight| {
-            let is_hit = roll < weight;
-            roll = roll.saturating_sub(weight);
-            is_hit
-        })?;
-        Some(rules.remove(at).0)
     }
 }

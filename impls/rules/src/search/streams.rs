@@ -1,11 +1,11 @@
 //! Lazy streams of answers, in the order that the file's dialect prescribes.
 
-use super::arena::Id;
-use super::rule_set::{Premise, Rule};
+use super::Search;
 use super::unify::State;
-use super::{Halt, Search, Searched};
 use crate::deep;
 use crate::file::Dialect;
+use crate::rule_set::{Premise, Rule};
+use crate::store::{Halt, Id, Searched};
 use std::collections::VecDeque;
 use std::mem::{swap, take};
 use std::ops::Range;
@@ -16,12 +16,20 @@ pub struct Answer {
     state: State,
     /// The link of the last premise.
     proved: Option<u32>,
+    /// Whether an abrupt result has ended the rule, so that its other premises do not count.
+    has_exited: bool,
 }
 
-/// One use of a written rule.
+impl Answer {
+    pub(super) fn in_state(state: State) -> Self {
+        Self { state, ..Self::default() }
+    }
+}
+
+/// One use of a rule that is no alternative of the syntax.
 #[derive(Clone, Copy)]
 pub struct Link {
-    rule: &'static str,
+    rule: u32,
     conclusion: Id,
     last_premise: Option<u32>,
     previous_sibling: Option<u32>,
@@ -49,6 +57,7 @@ pub struct Goal<'a> {
     term: Id,
     from: Answer,
     untried: Range<usize>,
+    has_answered: bool,
     /// The rules that have answered, and may again.
     waiting: VecDeque<(&'a Rule, Stream<'a>)>,
 }
@@ -85,7 +94,13 @@ impl<'a> Search<'a> {
     pub fn solve(&mut self, term: Id, from: Answer) -> Searched<Stream<'a>> {
         let untried = self.candidates_for(term);
         self.work(1 + untried.len())?;
-        Ok(Stream::lazy(Lazy::Goal(Goal { term, from, untried, waiting: VecDeque::new() })))
+        Ok(Stream::lazy(Lazy::Goal(Goal {
+            term,
+            from,
+            untried,
+            has_answered: false,
+            waiting: VecDeque::new(),
+        })))
     }
 
     /// The next answer, whose state becomes the present one.
@@ -151,7 +166,7 @@ impl<'a> Search<'a> {
         if depth > self.max_depth {
             return Err(Halt::Depth);
         }
-        let is_depth_first = self.set.dialect == Dialect::Plain;
+        let is_depth_first = self.set.dialect != Dialect::Markdown;
         loop {
             let mut is_cut = false;
             let untried =
@@ -159,6 +174,9 @@ impl<'a> Search<'a> {
             let (rule, mut stream) = match untried {
                 Some(at) => {
                     let rule = &self.set.rules[self.candidates[at] as usize];
+                    if rule.is_otherwise && goal.has_answered {
+                        continue;
+                    }
                     (rule, self.apply(rule, goal, &mut is_cut)?)
                 }
                 None if let Some(waiting) = goal.waiting.pop_front() => waiting,
@@ -169,21 +187,28 @@ impl<'a> Search<'a> {
                 // A cut is passed in its rule's first turn or never, so no later rule has begun.
                 goal.untried = 0..0;
             }
-            let Some(Answer { state, proved: last_premise }) = answer else { continue };
+            let Some(Answer { state, proved: last_premise, has_exited }) = answer else { continue };
+            goal.has_answered = true;
+            if has_exited {
+                goal.untried = 0..0;
+            }
             if !stream.is_done() {
                 goal.waiting.push_back((rule, stream));
             }
             let previous_sibling = goal.from.proved;
-            let link = rule.name.map(|rule| {
+            let link = (!rule.is_syntax).then(|| {
                 self.links.push(Link {
-                    rule,
+                    rule: rule.number,
                     conclusion: goal.term,
                     last_premise,
                     previous_sibling,
                 });
                 self.links.len() as u32 - 1
             });
-            return Ok(Some(Answer { state, proved: link.or(previous_sibling) }));
+            return Ok(Some(Answer {
+                proved: link.or(previous_sibling),
+                ..Answer::in_state(state)
+            }));
         }
     }
 
@@ -199,13 +224,17 @@ impl<'a> Search<'a> {
         if self.is_hopeless(rule, frame)? {
             return Ok(Stream::Done);
         }
-        let mut stream = repeat(Answer { state: self.bindings.present, proved: None }, 1);
+        let mut stream = repeat(Answer::in_state(self.bindings.present), 1);
         self.work(rule.premises.len())?;
         for &premise in &rule.premises {
             let site = Site { rule, premise, frame };
             stream = match (premise, stream) {
                 (_, Stream::Done) => return Ok(Stream::Done),
-                (Premise::Member(..), input) if !self.checks_syntax && rule.name.is_some() => input,
+                (Premise::Member(..) | Premise::Check(..), input)
+                    if !self.checks_syntax && !rule.is_syntax =>
+                {
+                    input
+                }
                 (Premise::Cut, Stream::Repeat(answer, _)) => {
                     *is_cut = true;
                     repeat(answer, 1)
@@ -250,6 +279,9 @@ impl<'a> Search<'a> {
         Site { rule, premise, frame }: Site<'a>,
         from: Answer,
     ) -> Searched<Stream<'a>> {
+        if from.has_exited {
+            return Ok(repeat(from, 1));
+        }
         self.switch_to(from.state)?;
         let goal = match premise {
             Premise::Goal(pattern) => self.instantiate(rule, pattern, frame)?,
@@ -265,12 +297,30 @@ impl<'a> Search<'a> {
                 }
             }
             Premise::Cut => unreachable!("a cut has a stream of its own"),
+            Premise::Exit(term, sort, pairs) => {
+                let term = self.instantiate(rule, term, frame)?;
+                let has_exited =
+                    self.arena.is_ground(term) && self.set.grammar.has(self.arena, sort, term);
+                let mut holds = true;
+                for pair in pairs.into_iter().filter(|_| has_exited) {
+                    let items = self.arena.items(pair);
+                    holds = holds && self.equate(rule, [items[0], items[1]], frame)?;
+                }
+                return Ok(repeat(
+                    Answer { state: self.bindings.present, has_exited, ..from },
+                    holds.into(),
+                ));
+            }
+            _ => {
+                let holds = self.condition(rule, premise, frame)?;
+                return Ok(repeat(Answer { state: self.bindings.present, ..from }, holds.into()));
+            }
         };
         self.solve(goal, from)
     }
 
-    /// An answer's uses of written rules in preorder: each rule, its depth and its conclusion.
-    pub fn inferences(&self, answer: Answer) -> Vec<(&'static str, u32, Id)> {
+    /// An answer's uses of rules in preorder: each rule, its depth and its conclusion.
+    pub fn inferences(&self, answer: Answer) -> Vec<(u32, u32, Id)> {
         let (mut found, mut pending) = (Vec::new(), Vec::from_iter(answer.proved.zip(Some(0))));
         while let Some((at, depth)) = pending.pop() {
             let link = self.links[at as usize];

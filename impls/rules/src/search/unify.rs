@@ -3,10 +3,10 @@
 //! Interleaved streams each have a state of their own. The states form a tree, of which one path
 //! is written into the variables at a time.
 
-use super::arena::{Id, Node};
-use super::rule_set::Rule;
-use super::{Halt, Search, Searched};
+use super::Search;
 use crate::deep;
+use crate::rule_set::Rule;
+use crate::store::{Halt, Id, Node, Searched};
 
 /// A node of the tree. The root, 0, binds nothing.
 pub type State = u32;
@@ -93,7 +93,6 @@ impl Search<'_> {
         Ok(term == variable)
     }
 
-    /// What a term is bound to, at its top.
     #[inline]
     fn follow(&mut self, mut term: Id, descent: &mut Descent) -> Searched<Id> {
         self.work(1)?;
@@ -109,6 +108,15 @@ impl Search<'_> {
             term = value;
         }
         Ok(term)
+    }
+
+    /// What a term is bound to, at its top.
+    pub(super) fn top(&mut self, term: Id) -> Searched<Id> {
+        self.follow(term, &mut Descent::default())
+    }
+
+    pub fn unify_terms(&mut self, a: Id, b: Id) -> Searched<bool> {
+        self.unify(a, b, Descent::default())
     }
 
     fn unify(&mut self, goal: Id, other: Id, mut descent: Descent) -> Searched<bool> {
@@ -168,7 +176,7 @@ impl Search<'_> {
                 self.frames[frame + slot as usize] = Some(term);
                 Ok(true)
             }
-            (Node::Word(_), _) => Ok(pattern == term),
+            (Node::Atom(_), _) => Ok(pattern == term),
             _ => self.pairwise(pattern, term, |this, a, b| this.match_pattern(rule, a, b, frame)),
         }
     }
@@ -188,11 +196,16 @@ impl Search<'_> {
         Ok(Some(frame))
     }
 
-    /// The resolved value of a slot. One that has none gets a variable, which is unbound in every
-    /// state so far, and so serves all branches.
-    pub(super) fn slot(&mut self, rule: &Rule, slot: u32, frame: usize) -> Searched<Id> {
+    /// The value of a slot. One that has none gets a variable, which is unbound in every state so
+    /// far, and so serves all branches.
+    pub(super) fn slot_as_it_is(&mut self, rule: &Rule, slot: u32, frame: usize) -> Id {
         let fresh = || self.arena.variable(rule.slots[slot as usize]);
-        let value = *self.frames[frame + slot as usize].get_or_insert_with(fresh);
+        *self.frames[frame + slot as usize].get_or_insert_with(fresh)
+    }
+
+    /// The resolved value of a slot.
+    pub(super) fn slot(&mut self, rule: &Rule, slot: u32, frame: usize) -> Searched<Id> {
+        let value = self.slot_as_it_is(rule, slot, frame);
         self.resolve(value)
     }
 
@@ -205,7 +218,7 @@ impl Search<'_> {
     }
 
     /// A term with no bound variable left in it.
-    pub(super) fn resolve(&mut self, term: Id) -> Searched<Id> {
+    pub fn resolve(&mut self, term: Id) -> Searched<Id> {
         self.resolve_below(term, Descent::default())
     }
 
@@ -221,7 +234,7 @@ impl Search<'_> {
         term: Id,
         mut new: impl FnMut(&mut Self, Id) -> Searched<Id>,
     ) -> Searched<Id> {
-        let Node::Seq { start, end, is_ground: false } = self.arena.node(term) else {
+        let Node::Seq { start, end, is_ground: false, .. } = self.arena.node(term) else {
             return Ok(term);
         };
         self.work((end - start) as usize)?;

@@ -1,6 +1,6 @@
 //! Derivations as text.
 
-use crate::engine::Solution;
+use super::Solution;
 use crate::rule_file::RuleFile;
 
 const GAP: usize = 3;

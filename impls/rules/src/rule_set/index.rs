@@ -1,6 +1,6 @@
 //! Finds the rules whose conclusions have a goal's words and lengths in the right places.
 
-use super::arena::{Arena, Id, Node};
+use crate::store::{Arena, Id, Node};
 use rustc_hash::FxHashMap;
 
 /// Deep enough to see the operator in `((ref $t) | $μ) -> …`, and that of its operand.
@@ -42,7 +42,7 @@ pub struct Index {
 impl Index {
     pub fn insert(&mut self, arena: &Arena, pattern: Id, rule: u32, depth: u32) {
         match arena.node(pattern) {
-            Node::Word(_) => self.words.entry(pattern).or_default().insert(rule),
+            Node::Atom(_) => self.words.entry(pattern).or_default().insert(rule),
             Node::Seq { start, end, .. } if depth <= DEPTH => {
                 let length = (end - start) as usize;
                 let known = self.sequences.iter().position(|(_, places)| places.len() == length);
@@ -68,7 +68,7 @@ impl Index {
             return;
         }
         match arena.node(goal) {
-            Node::Word(_) => self.demanding.remove_from(bitmap, self.words.get(&goal)),
+            Node::Atom(_) => self.demanding.remove_from(bitmap, self.words.get(&goal)),
             Node::Seq { start, end, .. } => {
                 let length = (end - start) as usize;
                 let found = self.sequences.iter().find(|(_, places)| places.len() == length);

@@ -1,8 +1,8 @@
 //! Simpler terms, made without knowing what any of them means.
 
-use super::settings::{Settings, TERM};
 use crate::deep;
-use crate::engine::Engine;
+use crate::grammar::Shape;
+use crate::language::model::Model;
 use crate::term::Term;
 use twinstep_core::Candidates;
 
@@ -21,8 +21,9 @@ pub struct Shrinker<'a, 'b> {
     program: &'a Term,
     /// Small terms to try in every place.
     stock: Vec<Term>,
-    settings: &'a Settings,
-    engine: Engine,
+    /// The first few alternatives of each sort that are single words.
+    atoms: Vec<Term>,
+    model: &'a mut Model,
     /// Whether the term is a program, so that the candidates have to be.
     was_program: bool,
     candidates: &'a mut Candidates<'b, Term>,
@@ -35,19 +36,27 @@ fn size(term: &Term) -> usize {
 impl<'a, 'b> Shrinker<'a, 'b> {
     pub fn new(
         program: &'a Term,
-        mut stock: Vec<Term>,
-        settings: &'a Settings,
-        mut engine: Engine,
+        samples: &[Term],
+        model: &'a mut Model,
         candidates: &'a mut Candidates<'b, Term>,
     ) -> Self {
+        let atoms = model.set.grammar.sorts.iter().flat_map(|sort| {
+            let atoms = sort.forms.iter().filter_map(|form| match form.shape {
+                Shape::Atom(atom) => model.set.arena.atom(atom).cloned(),
+                _ => None,
+            });
+            atoms.take(3)
+        });
+        let atoms: Vec<_> = atoms.collect();
+        let mut stock = [&atoms[..], samples].concat();
         let room = stock.len() + OWN_WORDS;
         for word in program.parts().filter(|part| part.items().is_empty()) {
             if stock.len() < room && !stock.contains(word) {
                 stock.push(word.clone());
             }
         }
-        let was_program = settings.is_program(&mut engine, program);
-        Self { program, stock, settings, engine, was_program, candidates }
+        let was_program = model.accepts(program);
+        Self { program, stock, atoms, model, was_program, candidates }
     }
 
     /// The cheap kinds of candidate come first.
@@ -98,16 +107,18 @@ impl<'a, 'b> Shrinker<'a, 'b> {
 
     /// Offers what a subterm becomes when it is run as a program.
     fn run_ahead(&mut self, term: &Term, path: &[usize]) {
-        let (program, settings) = (self.program, self.settings);
-        let mut state = settings.start.with(&[(TERM, term)]);
-        for _ in 0..RUN_AHEAD {
-            let Some(next) = settings.successor(&mut self.engine, &state) else { return };
+        let (program, model, mut reached) = (self.program, &mut *self.model, Vec::new());
+        model.engine.tidy();
+        let start = model.arena().add_goal(term);
+        let mut state = model.first_state(start);
+        while let Some(next) = model.successor(state).filter(|_| reached.len() < RUN_AHEAD) {
             state = next;
-            let is_simpler =
-                |new: &&Term| size(new) < size(term) && new.metavariables().count() == 0;
-            if let Some(new) = settings.start.part(TERM, &state).filter(is_simpler) {
-                self.offer(|| replace(program, path, new));
-            }
+            let simpler =
+                model.term_of(state).filter(|new| (model.arena().size(*new) as usize) < size(term));
+            reached.push(simpler.and_then(|new| model.arena().export(new).ok()));
+        }
+        for new in reached.iter().flatten() {
+            self.offer(|| replace(program, path, new));
         }
     }
 
@@ -134,24 +145,25 @@ impl<'a, 'b> Shrinker<'a, 'b> {
 
     /// Replaces an item, and a part of another, each by a word: an argument and its annotation.
     fn retype(&mut self, term: &Term, path: &[usize]) {
-        if !self.settings.is_typed || !self.was_program || size(self.program) > LARGEST_RETYPED {
+        if !self.model.settings.is_typed
+            || !self.was_program
+            || size(self.program) > LARGEST_RETYPED
+        {
             return;
         }
-        let (program, set) = (self.program, self.engine.file.set.clone());
+        let (program, atoms) = (self.program, self.atoms.clone());
         let compound = |term: &Term| -> Vec<usize> {
             (0..term.items().len()).filter(|at| !term.items()[*at].items().is_empty()).collect()
         };
         for outer in compound(term) {
             for inner in compound(&term.items()[outer]) {
                 for other in compound(term).into_iter().filter(|other| *other != outer) {
-                    for first in &set.atoms {
+                    for first in &atoms {
                         let half = replace(program, &[path, &[outer, inner]].concat(), first);
-                        for second in &set.atoms {
+                        for second in &atoms {
                             let new = replace(&half, &[path, &[other]].concat(), second);
                             // Few are well typed, and the rest should not use up the attempts.
-                            if !self.candidates.is_done()
-                                && self.settings.is_program(&mut self.engine, &new)
-                            {
+                            if !self.candidates.is_done() && self.model.accepts(&new) {
                                 self.candidates.offer(|| Some(new));
                             }
                         }
@@ -162,8 +174,7 @@ impl<'a, 'b> Shrinker<'a, 'b> {
     }
 
     fn offer(&mut self, build: impl FnOnce() -> Term) {
-        let is_acceptable =
-            |term: &Term| !self.was_program || self.settings.is_program(&mut self.engine, term);
+        let is_acceptable = |term: &Term| !self.was_program || self.model.accepts(term);
         self.candidates.offer(|| Some(build()).filter(is_acceptable));
     }
 }
