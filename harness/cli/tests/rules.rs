@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use std::path::Path;
 use std::process::{Command, Output};
 use tempfile::TempDir;
-use twinstep_core::testing::shared_suite;
+use twinstep_core::testing::{shared_suite, skip};
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 
@@ -121,4 +121,49 @@ fn the_reports_witnesses_do_what_it_says() {
         witnesses += 1;
     }
     assert!(witnesses >= 8);
+}
+
+fn printed_by(python: &str, folder: &Path, arguments: &[&str]) -> Option<String> {
+    let output = Command::new(python).current_dir(folder).args(arguments).output().ok()?;
+    Some(String::from_utf8(output.stdout).unwrap())
+}
+
+#[test]
+fn the_tutorials_interpreter_passes_a_distilled_suite_and_its_bug_is_found() {
+    let (folder, out) = (Path::new(ROOT).join("examples/rules"), TempDir::new().unwrap());
+    // `python3` may be a wrapper that is slow to start.
+    let Some(python) =
+        printed_by("python3", &folder, &["-c", "import sys; print(sys.executable, end='')"])
+    else {
+        return skip("python3");
+    };
+    let [run, suite] = ["run", "suite"].map(|name| out.path().join(name).display().to_string());
+    let fuzz =
+        ["fuzz", "rules:imp.md", "--seed", "1", "--jobs", "1", "--cases", "100", "--out", &run];
+    assert_eq!(with_json(&folder, &fuzz).0, 0);
+    let distil = ["distil", &run, "--out", &suite, "--format", "concrete", "--rules-only"];
+    let (_, distilled) = with_json(&folder, &distil);
+    assert_eq!(distilled["covered"], 16);
+    for test in distilled["cases"].as_array().unwrap().iter().map(|path| path.as_str().unwrap()) {
+        let expected = std::fs::read_to_string(Path::new(test).with_extension("expected")).unwrap();
+        assert_eq!(
+            printed_by(&python, &folder, &["-S", "imp.py", test]).unwrap(),
+            expected,
+            "{test}"
+        );
+    }
+
+    // The bug can make a loop endless, and the interpreter has no fuel.
+    let side = format!("cmd:{python} -S imp.py --bug {{}}");
+    let buggy = ["--right", &side, "--first", "--timeout", "1"];
+    let (code, summary) = with_json(&folder, &[&fuzz[..], &buggy].concat());
+    let case = std::fs::read_to_string(summary["findings"][0]["path"].as_str().unwrap()).unwrap();
+    assert!(code == 1 && case.contains("new") && case.matches(":=").count() <= 4, "{case}");
+}
+
+#[test]
+fn a_stuck_loop_says_why() {
+    let query = ["rules", "examples/rules/lambda-ref.md", "--loop", "(! @1) | [@0 ↦ unit]"];
+    let why = with_json(ROOT, &query).1["queries"][0]["why_stuck"].to_string();
+    assert!(why.contains("E-DerefLoc") && why.contains("lookup([@0 ↦ unit], @1)"), "{why}");
 }
