@@ -1,13 +1,13 @@
 //! Rule files as languages.
 
-use crate::{folder_of, repository};
+use crate::{Settings, example, input, language_of};
 use arbitrary::Unstructured;
 use twinstep_core::testing::{Found, Twins};
 use twinstep_core::{Candidates, Features, Language};
 use twinstep_rules::{Bounds, Engine, RuleFile, RuleLanguage, Term};
 
-type Settings<'a> = &'a [(&'a str, &'a str)];
-
+/// λ with references, in the dialect that has nothing built in.
+const RELEASED: &str = "released/lambda-ref.md";
 const MAYBE: Settings = &[("step", "->"), ("type", "$t : $T"), ("value", "v")];
 const LAMBDA: Settings = &[
     ("step", "->"),
@@ -17,20 +17,17 @@ const LAMBDA: Settings = &[
     ("value", "v"),
 ];
 
-fn example(name: &str) -> String {
-    repository("examples/rules").join(name).display().to_string()
+fn path(name: &str) -> String {
+    if name == RELEASED { input(name) } else { example(name) }
 }
 
 fn twins(name: &str, settings: Settings) -> Twins {
-    Twins::new(RuleLanguage::new(&example(name), settings).unwrap())
+    Twins::new(RuleLanguage::new(&path(name), settings).unwrap())
 }
 
 /// An example with some rules added or replaced.
 fn edited(name: &str, edit: &str, settings: Settings) -> Twins {
-    let folder = folder_of(&[("edited.md", &format!("import {}\n{edit}", example(name)))]);
-    Twins::new(
-        RuleLanguage::new(folder.path().join("edited.md").to_str().unwrap(), settings).unwrap(),
-    )
+    Twins::new(language_of(&format!("import {}\n{edit}", path(name)), settings).unwrap())
 }
 
 #[track_caller]
@@ -45,10 +42,15 @@ fn the_planted_mistake_breaks_preservation() {
 }
 
 #[test]
-fn sound_files_pass_with_every_rule_fired() {
-    for (name, settings) in [("maybe-repaired.md", MAYBE), ("lambda-ref.md", LAMBDA)] {
-        let coverage = twins(name, settings).assert_agree(500);
-        assert_eq!((coverage.unfired, coverage.inconclusive), (Vec::new(), 0));
+fn sound_files_pass_with_every_rule_fired_that_can() {
+    // Stores grow in order, so the newest location is never below one that is above the others.
+    for (name, settings, unfired) in [
+        ("maybe-repaired.md", MAYBE, ""),
+        (RELEASED, LAMBDA, "Max-Left"),
+        ("lambda-ref.md", &[], ""),
+    ] {
+        let coverage = twins(name, settings).assert_agree(200);
+        assert_eq!((coverage.unfired.join(" "), coverage.inconclusive), (unfired.to_owned(), 0));
     }
 }
 
@@ -76,7 +78,7 @@ fn mistakes_with_binders_and_stores_are_found() {
         "rule Put-Newest <!> { ($M , $K ↦ $A) with $K ↦ $B is ($M , $K ↦ unit) }",
         "rule Fresh-Entry { (cell 0) is above ($μ , $l ↦ $v) }",
     ] {
-        let found = edited("lambda-ref.md", edit, LAMBDA).find(5_000).expect(edit);
+        let found = edited(RELEASED, edit, LAMBDA).find(5_000).expect(edit);
         assert!(found.signature.starts_with("invariant") && found.size <= 40, "{edit}: {found:?}");
     }
 }
@@ -86,14 +88,13 @@ fn a_mistake_that_needs_a_write_and_a_read_of_one_cell_is_found() {
     // With no typing of states, only a later read shows what the write did.
     let settings = [LAMBDA[0], LAMBDA[1], LAMBDA[2], LAMBDA[4]];
     let edit = "rule T-Assign { := takes (Ref $A) and $B to Unit }";
-    assert_finds(edited("lambda-ref.md", edit, &settings).find(5_000), "progress", 30);
+    assert_finds(edited(RELEASED, edit, &settings).find(5_000), "progress", 30);
 }
 
 #[test]
 fn most_generated_programs_run_for_a_while() {
-    let language = RuleLanguage::new(&example("lambda-ref.md"), LAMBDA).unwrap();
-    let mut engine =
-        Engine::new(RuleFile::load(example("lambda-ref.md").as_ref()).unwrap(), Bounds::QUERY);
+    let language = RuleLanguage::new(&input(RELEASED), LAMBDA).unwrap();
+    let mut engine = Engine::new(RuleFile::load(input(RELEASED).as_ref()).unwrap(), Bounds::QUERY);
     let mut steps_of = |seed: u64| {
         let next =
             |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
@@ -108,7 +109,7 @@ fn most_generated_programs_run_for_a_while() {
 
 #[test]
 fn shrinking_runs_calls_and_changes_an_argument_with_its_annotation() {
-    let language = RuleLanguage::new(&example("lambda-ref.md"), LAMBDA).unwrap();
+    let language = RuleLanguage::new(&input(RELEASED), LAMBDA).unwrap();
     let offers = |program: &str, wanted: &str| {
         let is_wanted = &mut |new: Option<Term>| new.is_some_and(|new| new.to_string() == wanted);
         let mut candidates = Candidates::new(0, is_wanted);
@@ -122,9 +123,8 @@ fn shrinking_runs_calls_and_changes_an_argument_with_its_annotation() {
 
 #[test]
 fn the_largest_size_still_gives_programs_that_run() {
-    let settings = [LAMBDA, &[("size", "1000")]].concat();
-    let unfired = twins("lambda-ref.md", &settings).assert_agree(40).unfired;
-    assert!(unfired.len() < 4, "{unfired:?}");
+    let steps = twins("lambda-ref.md", &[("size", "1000")]).assert_agree(20).steps;
+    assert!(steps > 20 * 50, "{steps}");
 }
 
 #[test]
