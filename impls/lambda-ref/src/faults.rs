@@ -25,5 +25,21 @@ switches! {
         StoreKeepsEnv = Fault::deep("store-keeps-env", "overwriting a closure replaces its code alone"),
         PredWraps = Fault::new("pred-wraps", "`pred 0` wraps around"),
         ByteNaturals = Fault::deep("byte-naturals", "`succ` wraps at 256"),
+
+        // Written without a look at the generator. Each has a witness in the corpus, under `deep`.
+        DisplayOfSixteen = Fault::unseen(1, "display-of-sixteen",
+            "a variable more than 16 binders out reads the 16th"),
+        LoadAddressIsAByte = Fault::unseen(1, "load-address-is-a-byte",
+            "`!` keeps 8 bits of a location"),
+        IszeroTestsLowWord = Fault::unseen(1, "iszero-tests-low-word",
+            "`iszero` looks at the low 32 bits"),
+        SequelEnvPerSite = Fault::unseen(1, "sequel-env-per-site",
+            "the activations of a `;` share one saved environment"),
+        TargetPerSite = Fault::unseen(1, "target-per-site",
+            "the activations of a `:=` share one saved target"),
+        SuccRunSaturates = Fault::unseen(1, "succ-run-saturates",
+            "at most 32 pending `succ` are applied to one result"),
+        StackGrowthDropsEnv = Fault::unseen(1, "stack-growth-drops-env",
+            "the frame that makes the stack outgrow 128 loses its environment"),
     }
 }

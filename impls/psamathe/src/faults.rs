@@ -50,5 +50,25 @@ twinstep_core::switches! {
             "one-instance",
             "a generic transformer keeps the type arguments of its first call",
         ),
+
+        // Written without a look at the generator. Each has a witness in the corpus, under `deep`.
+        BalanceCheckKeepsLowWord = Fault::unseen(1, "balance-check-keeps-low-word",
+            "an amount and a balance are compared in 32 bits"),
+        SumThroughADouble = Fault::unseen(1, "sum-through-a-double",
+            "a deposit adds in floating point, which is exact up to 53 bits"),
+        UndoRingOf64 = Fault::unseen(1, "undo-ring-of-64",
+            "a revert undoes only the latest 64 changes"),
+        IndexGrowthLosesRow = Fault::unseen(1, "index-growth-loses-row",
+            "the row that makes an index outgrow 16, 32, 64 and so on is left out"),
+        CopySharesNinthField = Fault::unseen(1, "copy-shares-ninth-field",
+            "a copied record shares its fields after the eighth"),
+        EqualityStopsAtSixteen = Fault::unseen(1, "equality-stops-at-sixteen",
+            "equality looks at the first sixteen members or fields"),
+        VerdictMaskOf32 = Fault::unseen(1, "verdict-mask-of-32",
+            "a filter's verdicts are bits of a 32-bit mask, so later elements miss"),
+        HandlerDepthInFourBits = Fault::unseen(1, "handler-depth-in-four-bits",
+            "a `try` knows its call by the low 4 bits of the depth"),
+        RecursionSharesLoans = Fault::unseen(1, "recursion-shares-loans",
+            "a recursive call's return also settles the loans of its outer activations"),
     }
 }

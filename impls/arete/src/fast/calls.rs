@@ -88,6 +88,14 @@ impl Vm<'_> {
         if thread.callers.len() >= self.heap.limits.depth as usize {
             return Err(Halt::TooDeep);
         }
+        if self.heap.bugs.has(Bug::MutualRecursionSharesReturn)
+            && thread.frame.closure.function != closure.function
+        {
+            let outer =
+                thread.callers.iter_mut().filter(|it| it.closure.function == closure.function);
+            outer.for_each(|frame| frame.resume = resume);
+        }
+        let base = if self.heap.bugs.has(Bug::FrameBaseIsAByte) { base % 256 } else { base };
         thread.callers.push(mem::replace(&mut thread.frame, Frame { closure, base, resume }));
         Ok(function.entry)
     }
@@ -97,7 +105,9 @@ impl Vm<'_> {
         let Frame { closure, base, .. } = mem::replace(&mut self.thread.frame, caller);
         let function = &self.code.functions[closure.function as usize];
         let (callee, locals) = (self.thread.pop(), &self.thread.locals[base..]);
-        for (formal, local) in function.parameters.iter().zip(locals) {
+        let released =
+            if self.heap.bugs.has(Bug::ParameterMaskOfSixteen) { 16 } else { usize::MAX };
+        for (formal, local) in function.parameters.iter().zip(locals).take(released) {
             self.heap.unbind(&locals[formal.denotes].place, local.owed.as_ref())?;
         }
         let mut result = self.thread.returning.take().unwrap_or_default();

@@ -254,6 +254,12 @@ impl Compiler {
                 self.jump(top);
                 return self.land(exit);
             }
+            Kind::Write
+                if self.bugs.has(Bug::ConditionalTargetIsAValue)
+                    && matches!(parts[1].kind, Kind::Conditional) =>
+            {
+                (Op::Write, rule::WRITE, &[VALUE, VALUE])
+            }
             Kind::Write => (Op::Write, rule::WRITE, &[VALUE, ADDRESS]),
             Kind::Transfer => (Op::Transfer, rule::TRANSFER, &[ITSELF, VALUE, ITSELF]),
             Kind::Discard => (Op::Discard, rule::DISCARD, &[VALUE]),

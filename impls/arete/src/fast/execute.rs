@@ -262,6 +262,9 @@ impl Vm<'_> {
             let Operand { value, owned } = self.thread.pop();
             let (base, beyond) = value.place()?;
             let mut path = Path::from_slice(beyond);
+            if self.heap.bugs.has(Bug::PathOfEight) {
+                path.truncate(7);
+            }
             path.insert(if self.heap.bugs.has(Bug::PathReversed) { 0 } else { path.len() }, index);
             self.thread.push(Value::Offset(Rc::new(Offset { base: base.clone(), path })), owned);
             return Ok(());

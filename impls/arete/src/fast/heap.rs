@@ -51,6 +51,9 @@ fn position(tuple: &Tuple, index: i64, bugs: Bugs) -> Run<usize> {
         _ if bugs.has(Bug::NegativeIndex) && (-length..0).contains(&index) => {
             Ok((length + index) as usize)
         }
+        _ if bugs.has(Bug::IndexKeepsLowWord) && i64::from(index as u32) < length => {
+            Ok(index as u32 as usize)
+        }
         _ => Err(Halt::BadIndex),
     }
 }
@@ -339,6 +342,8 @@ impl Heap {
     fn reap(&mut self, floor: usize) -> Run {
         while self.doomed.len() > floor {
             match self.doomed.pop() {
+                Some(Doomed::Value(_))
+                    if self.bugs.has(Bug::KillListOverflows) && self.doomed.len() >= 128 => {}
                 Some(Doomed::Value(value)) => self.doom(&value)?,
                 Some(Doomed::Items(tuple, from)) => {
                     if let Some(at) =
@@ -364,6 +369,9 @@ impl Heap {
             Value::Tuple(tuple) => self.doomed.push(Doomed::Items(tuple.clone(), 0)),
             Value::Closure(closure) => match &closure.captured[..] {
                 [Value::Pointer(only)] => return self.retire(only),
+                all if self.bugs.has(Bug::NinthCaptureLeaks) => {
+                    self.doomed.extend(all.iter().take(8).rev().cloned().map(Doomed::Value))
+                }
                 all => self.doomed.extend(all.iter().rev().cloned().map(Doomed::Value)),
             },
             Value::Module(module) => return crate::with_stack(|| self.sweep(&module.members)),

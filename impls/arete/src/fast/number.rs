@@ -58,8 +58,12 @@ pub fn small(operator: Primitive, a: i64, b: i64, bugs: Bugs) -> Option<Value> {
     Some(match operator {
         Add => Value::Int(a.checked_add(b).or(bugs.has(Bug::AddWraps).then(|| a.wrapping_add(b)))?),
         Subtract => Value::Int(a.checked_sub(b)?),
+        Multiply if bugs.has(Bug::HalfWordsMultiplyUnchecked) && (a | b) >> 32 == 0 => {
+            Value::Int(a.wrapping_mul(b))
+        }
         Multiply => Value::Int(a.checked_mul(if bugs.has(Bug::MulLeftTwice) { a } else { b })?),
         Divide if a.checked_rem(b)? == 0 => Value::Int(a / b),
+        FloorDivide if bugs.has(Bug::FloorDivideNegates) && b == -1 => Value::Int(a.wrapping_neg()),
         FloorDivide => {
             let inexact = a.checked_rem(b)? != 0 && !bugs.has(Bug::FloorTruncates);
             Value::Int(a / b - i64::from(inexact && (a < 0) != (b < 0)))

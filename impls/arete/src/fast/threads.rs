@@ -164,7 +164,9 @@ impl Threads {
         if bugs.has(Bug::OneWaiter) {
             record.waiters.clear();
         }
-        record.waiters.push(waiter);
+        if !(bugs.has(Bug::SixteenWaiters) && record.waiters.len() == 16) {
+            record.waiters.push(waiter);
+        }
         self.set_runnable(waiter, false);
         None
     }

@@ -203,3 +203,17 @@ fn merging_states_loses_no_outcome() {
     twins().assert_merging_is_sound_on(hidden, 1_000_000);
     twins().assert_merging_is_sound(20, 2_000);
 }
+
+#[test]
+fn every_unseen_fault_diverges_on_its_witness() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/arete/deep");
+    let mut faults = Arete.info().faults;
+    faults.retain(|fault| fault.unseen_batch.is_some());
+    assert!(faults.len() >= 11);
+    for name in faults.iter().map(|fault| fault.name) {
+        let witness = std::fs::read_to_string(format!("{folder}/{name}.rte")).expect(name);
+        // The corpus replay shows that the witness passes without the fault.
+        let twins = twinstep_core::testing::Twins::new(Arete).right(&format!("fast+{name}"));
+        assert!(twins.diff(&witness).is_err(), "{name} does not show");
+    }
+}

@@ -55,6 +55,7 @@ impl<'a> Code<'a> {
             false => outwards.position(|bound| *bound == name),
         };
         let index = index.expect("the parser admits only closed terms") as u32;
+        let index = if self.faults.has(Bug::DisplayOfSixteen) { index.min(15) } else { index };
         if self.faults.has(Bug::TwoBitIndex) { index & 3 } else { index }
     }
 

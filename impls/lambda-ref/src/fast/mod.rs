@@ -94,6 +94,19 @@ impl Cek<'_> {
         self.stack.push(Frame { site, waiting, premises });
     }
 
+    /// For the faults that save per site what belongs to a frame.
+    #[cold]
+    fn overwrite_outer_activations(&mut self) {
+        let Some((top, below)) = self.stack.split_last_mut() else { return };
+        for frame in below.iter_mut().filter(|frame| frame.site == top.site) {
+            match (&mut frame.waiting, &top.waiting) {
+                (Waiting::First(_, old), Waiting::First(_, new)) => *old = new.clone(),
+                (Waiting::Content(old), Waiting::Content(new)) => *old = new.clone(),
+                _ => {}
+            }
+        }
+    }
+
     /// Runs the code at `at` until it has a value in hand.
     fn descend(&mut self, mut at: Address) {
         self.value = loop {
@@ -107,7 +120,12 @@ impl Cek<'_> {
                     break self.unless_cached(Bug::ClosurePerSite, at as usize, closure);
                 }
                 Op::Strict(operand, then) => {
-                    self.push(at, Waiting::First(then, self.env.clone()));
+                    let lost = self.faults.has(Bug::StackGrowthDropsEnv) && self.stack.len() == 128;
+                    let env = if lost { Env::default() } else { self.env.clone() };
+                    self.push(at, Waiting::First(then, env));
+                    if self.faults.has(Bug::SequelEnvPerSite) && matches!(then, Then::Discard(_)) {
+                        self.overwrite_outer_activations();
+                    }
                     at = operand;
                 }
             }
@@ -134,6 +152,7 @@ impl Cek<'_> {
 
     /// Makes the transitions that are no step of the calculus, up to the next redex.
     fn settle(&mut self) {
+        let mut succs = 0;
         while let Some(frame) = self.stack.last_mut() {
             let Waiting::First(then, env) = &mut frame.waiting else { break };
             match (*then, &mut self.value) {
@@ -145,10 +164,15 @@ impl Cek<'_> {
                 (Then::Store(content), target) => {
                     let env = take(env);
                     frame.waiting = Waiting::Content(take(target));
+                    if self.faults.has(Bug::TargetPerSite) {
+                        self.overwrite_outer_activations();
+                    }
                     self.resume(content, env, Bug::ContentEnvLost);
                 }
                 (Then::Succ, Value::Nat(n)) => {
                     *n = if self.faults.has(Bug::ByteNaturals) { (*n + 1) % 256 } else { *n + 1 };
+                    succs += 1;
+                    *n -= u64::from(self.faults.has(Bug::SuccRunSaturates) && succs > 32 && *n > 0);
                     self.stack.pop();
                 }
                 _ => break,
@@ -178,6 +202,11 @@ impl Cek<'_> {
             (Then::Pred, Value::Nat(0)) => Rule::PredZero,
             (Then::Pred, Value::Nat(_)) => Rule::PredSucc,
             (Then::IsZero, Value::Nat(0)) => Rule::IszeroZero,
+            (Then::IsZero, Value::Nat(n))
+                if *n as u32 == 0 && self.faults.has(Bug::IszeroTestsLowWord) =>
+            {
+                Rule::IszeroZero
+            }
             (Then::IsZero, Value::Nat(_)) => Rule::IszeroSucc,
             _ => return None,
         })
@@ -233,12 +262,16 @@ impl Cek<'_> {
                 self.unless_cached(Bug::CellPerSite, site as usize, location)
             }
             (Then::Load, Value::Loc(cell)) => {
+                let cell = if self.faults.has(Bug::LoadAddressIsAByte) { cell % 256 } else { cell };
                 self.unless_cached(Bug::StaleLoad, cell, self.cells[cell].clone())
             }
             (Then::Pred, Value::Nat(0)) if self.faults.has(Bug::PredWraps) => {
                 Value::Nat(u32::MAX.into())
             }
             (Then::Pred, Value::Nat(n)) => Value::Nat(n.saturating_sub(1)),
+            (Then::IsZero, Value::Nat(n)) if self.faults.has(Bug::IszeroTestsLowWord) => {
+                Value::Bool(n as u32 == 0)
+            }
             (Then::IsZero, Value::Nat(n)) => Value::Bool(n == 0),
             _ => unreachable!("`settle` found an axiom for this frame"),
         }

@@ -31,7 +31,7 @@ fn generated_programs_agree_and_mostly_end() {
 fn every_fault_is_found_and_shrunk() {
     let faults = LambdaRef.info().faults;
     assert!(faults.len() >= 15);
-    for fault in faults {
+    for fault in faults.iter().filter(|fault| fault.unseen_batch.is_none()) {
         let found = twins().right(&format!("fast+{}", fault.name)).find(5_000).expect(fault.name);
         assert!(found.size <= 35, "{}: {found:?}", fault.name);
     }
@@ -69,4 +69,18 @@ fn a_term_that_doubles_is_inconclusive_and_still_runs() {
     assert!(twins().left("fast").diff(&text).unwrap_err().contains("--max-heap"));
     assert!(twins().diff(&text).unwrap_err().contains("--max-heap"));
     assert_eq!(twins().run("fast", &text, Limits::RUN).0, Ending::Done(Outcome::value("7")));
+}
+
+#[test]
+fn every_unseen_fault_diverges_on_its_witness() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/lambda-ref/deep");
+    let mut faults = LambdaRef.info().faults;
+    faults.retain(|fault| fault.unseen_batch.is_some());
+    assert!(faults.len() >= 7);
+    for name in faults.iter().map(|fault| fault.name) {
+        let witness = std::fs::read_to_string(format!("{folder}/{name}.lam")).expect(name);
+        // The corpus replay shows that the witness passes without the fault.
+        let twins = twinstep_core::testing::Twins::new(LambdaRef).right(&format!("fast+{name}"));
+        assert!(twins.diff(&witness).is_err(), "{name} does not show");
+    }
 }

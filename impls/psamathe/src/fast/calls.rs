@@ -53,7 +53,12 @@ impl Vm<'_> {
         let frame = self.frames.pop().expect("only a callee returns");
         self.next = frame.return_to;
         self.slots.truncate(frame.first_slot);
-        for [lender, borrowed] in self.loans.drain(frame.first_loan..) {
+        let mut first_loan = frame.first_loan;
+        if self.bugs.has(Bug::RecursionSharesLoans) {
+            let outermost = self.frames.iter().find(|outer| outer.instance == frame.instance);
+            first_loan = outermost.unwrap_or(&frame).first_loan.min(self.loans.len());
+        }
+        for [lender, borrowed] in self.loans.drain(first_loan..) {
             let change = self.heap.withdraw(Selection::Whole(borrowed))?;
             let is_refill = matches!(change, Data::Nat(amount) if amount > 0);
             if !self.bugs.has(Bug::LoanKept) {
@@ -130,7 +135,9 @@ impl Vm<'_> {
 
     pub fn unwind(&mut self, line: u32) -> Executed {
         let depth = self.frames.len();
-        let Some(handler) = self.handlers.pop_if(|handler| handler.frames == depth) else {
+        let mask = if self.bugs.has(Bug::HandlerDepthInFourBits) { 15 } else { usize::MAX };
+        let Some(handler) = self.handlers.pop_if(|handler| handler.frames & mask == depth & mask)
+        else {
             if depth > 1 {
                 return (rule::REVERT_CALL, self.pop_frame());
             }

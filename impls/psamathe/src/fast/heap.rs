@@ -164,7 +164,10 @@ impl Heap {
         if let Some(table) = self.table(list) {
             table.members.push_back(cell);
         }
-        if !self.bugs.has(Bug::IndexMissesAppend) {
+        let outgrows = |rows: usize| rows > 16 && (rows - 1).is_power_of_two();
+        let is_lost = self.bugs.has(Bug::IndexGrowthLosesRow)
+            && self.table(list).is_some_and(|table| outgrows(table.members.len()));
+        if !self.bugs.has(Bug::IndexMissesAppend) && !is_lost {
             self.index_row(list, cell, true);
         }
         self.record(|| Undo::Push { list });
@@ -181,6 +184,9 @@ impl Heap {
 
     /// Undoes all that was logged after `mark`. Slots beyond `slots` belong to calls that ended.
     pub fn roll_back(&mut self, mark: usize, slots: &mut [Option<Operand>]) {
+        if self.bugs.has(Bug::UndoRingOf64) {
+            self.log.drain(mark..self.log.len().saturating_sub(64).max(mark));
+        }
         if self.bugs.has(Bug::UndoForwards) {
             self.log[mark..].reverse();
         }

@@ -180,7 +180,9 @@ impl Vm<'_> {
         {
             let balance = self.heap.number(account).unwrap_or(0);
             let margin = u64::from(self.bugs.has(Bug::ExactAmountFails));
-            let Some(amount) = number.filter(|amount| amount + margin <= balance) else {
+            let mask = if self.bugs.has(Bug::BalanceCheckKeepsLowWord) { 0xffff_ffff } else { !0 };
+            let Some(amount) = number.filter(|amount| (amount & mask) + margin <= balance & mask)
+            else {
                 return (rule::AMOUNT_FAIL, Err(Failure::Revert));
             };
             let part = Selection::Amount { cell: account.cell(), amount };
@@ -252,6 +254,8 @@ impl Vm<'_> {
         let Some(&Data::Bool(is_hit)) = answer else {
             return (rule::FILTER_SKIP, Err(Failure::Stuck));
         };
+        let is_hit = is_hit
+            && !(self.bugs.has(Bug::VerdictMaskOf32) && self.stack[self.below(2)].cursor >= 32);
         let (source, pile) = (self.below(2), self.below(is_hit.into()));
         let element = self.stack[source].rest()[0];
         self.stack[pile].selections.push(element);

@@ -76,7 +76,8 @@ impl Heap {
             }
             _ => false,
         };
-        let mut pairs = a.children().zip(b.children());
+        let compared = if self.bugs.has(Bug::EqualityStopsAtSixteen) { 16 } else { usize::MAX };
+        let mut pairs = a.children().zip(b.children()).take(compared);
         heads_match && pairs.all(|(a, b)| self.equal(Selection::Whole(a), Selection::Whole(b)))
     }
 
@@ -96,9 +97,10 @@ impl Heap {
             _ => self.data(cell).clone(),
         };
         let shares = self.bugs.has(Bug::CopySharesFields);
+        let copied = if self.bugs.has(Bug::CopySharesNinthField) { 8 } else { usize::MAX };
         let duplicate = |inner: &mut u32| *inner = self.duplicate(Selection::Whole(*inner));
         match &mut data {
-            Data::Record(fields) if !shares => fields.iter_mut().for_each(duplicate),
+            Data::Record(fields) if !shares => fields.iter_mut().take(copied).for_each(duplicate),
             Data::Table(table) => {
                 table.index = None;
                 table.members.iter_mut().for_each(duplicate);
@@ -163,7 +165,9 @@ impl Heap {
         let merged = match (value, self.data(cell)) {
             (Data::Unset, _) => return Ok(()),
             (Data::Nat(amount), Data::Nat(balance)) => {
-                let sum = Some(amount + balance).filter(|sum| *sum <= MAX_NAT);
+                let rounds = self.bugs.has(Bug::SumThroughADouble);
+                let sum = if rounds { (amount + balance) as f64 as u64 } else { amount + balance };
+                let sum = Some(sum).filter(|sum| *sum <= MAX_NAT);
                 Data::Nat(sum.ok_or(Failure::Limit(Limit::Number))?)
             }
             (Data::Bool(new), Data::Bool(old)) if !self.bugs.has(Bug::FlagOverwrites) => {

@@ -25,7 +25,7 @@ fn the_machines_agree_on_unguided_programs() {
 fn every_fault_is_found_and_shrunk() {
     let faults = Psamathe.info().faults;
     assert!(faults.len() >= 25);
-    for fault in faults {
+    for fault in faults.iter().filter(|fault| fault.unseen_batch.is_none()) {
         let found = Twins::new(Psamathe).right(&format!("fast+{}", fault.name)).find(20_000);
         let found = found.unwrap_or_else(|| panic!("{} was not found", fault.name));
         assert!(found.size <= 20, "{}:\n{}", fault.name, found.case);
@@ -66,4 +66,18 @@ fn a_unique_value_that_is_no_asset_may_not_multiply() {
     let side = "fast+copy-keeps-names";
     let failure = Twins::new(Psamathe).left(side).right(side).diff(program).unwrap_err();
     assert!(format!("{failure:?}").contains("a `Badge` appeared without `new`"), "{failure:?}");
+}
+
+#[test]
+fn every_unseen_fault_diverges_on_its_witness() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/psamathe/deep");
+    let mut faults = Psamathe.info().faults;
+    faults.retain(|fault| fault.unseen_batch.is_some());
+    assert!(faults.len() >= 9);
+    for name in faults.iter().map(|fault| fault.name) {
+        let witness = std::fs::read_to_string(format!("{folder}/{name}.flow")).expect(name);
+        // The corpus replay shows that the witness passes without the fault.
+        let twins = twinstep_core::testing::Twins::new(Psamathe).right(&format!("fast+{name}"));
+        assert!(twins.diff(&witness).is_err(), "{name} does not show");
+    }
 }

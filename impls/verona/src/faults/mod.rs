@@ -52,6 +52,8 @@ impl Fault {
             | FreedCownKeepsInnerCown
             | ReusedCownKeepsContent
             | ReusedThreadKeepsCowns => Some(Revision::April08),
+            // Their witnesses are programs of 04-08.
+            _ if self.info().unseen_batch.is_some() => Some(Revision::April08),
             _ => None,
         }
     }

@@ -68,3 +68,17 @@ fn a_behaviour_that_can_never_start_is_a_deadlock() {
         assert_eq!(ending(side), Ending::Done(Outcome::error(Outcome::DEADLOCK, 0)), "{side}");
     }
 }
+
+#[test]
+fn every_unseen_fault_diverges_on_its_witness() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/verona/deep");
+    let mut faults = Verona.info().faults;
+    faults.retain(|fault| fault.unseen_batch.is_some());
+    assert!(faults.len() >= 13);
+    for name in faults.iter().map(|fault| fault.name) {
+        let witness = std::fs::read_to_string(format!("{folder}/{name}.vsem")).expect(name);
+        // The corpus replay shows that the witness passes without the fault.
+        let twins = twinstep_core::testing::Twins::new(Verona).right(&format!("fast+{name}"));
+        assert!(twins.diff(&witness).is_err(), "{name} does not show");
+    }
+}

@@ -51,6 +51,9 @@ impl Heap {
         let Some((object, region)) = self.home(value) else { return };
         self.objects[object].stack_holders += 1;
         self.regions[region].stack_rc += 1;
+        if self.faults.has(Fault::StackCountIsAByte) {
+            self.regions[region].stack_rc %= 256;
+        }
         self.add_busy(region, 1);
     }
 

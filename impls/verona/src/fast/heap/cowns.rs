@@ -80,7 +80,12 @@ impl Heap {
         for &(cown, access) in &claims {
             let queue = &mut self.cowns[cown].queue;
             let jumps = queue.len() >= 4 && self.faults.has(Fault::LongQueueLosesOrder);
-            queue.insert(queue.len() - usize::from(jumps), (id, access));
+            let end = if self.faults.has(Fault::CownQueueWrapsAt32) {
+                queue.len() % 32
+            } else {
+                queue.len()
+            };
+            queue.insert(end.saturating_sub(usize::from(jumps)), (id, access));
             self.offer(cown);
         }
         self.behaviours[id].claims = claims;
@@ -197,7 +202,8 @@ impl Heap {
 
     /// Gives up the acting thread's cowns.
     pub fn release_cowns(&mut self) {
-        for (id, access) in std::mem::take(&mut self.behaviours[self.actor].claims) {
+        let claims = std::mem::take(&mut self.behaviours[self.actor].claims);
+        for &(id, access) in claims.iter().take(self.capacity(Fault::NinthClaimIsKept, 8)) {
             let cown = &mut self.cowns[id];
             if access == Access::Write {
                 cown.writers -= 1;

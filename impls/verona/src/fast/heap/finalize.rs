@@ -88,7 +88,8 @@ impl Heap {
     /// Frees all that the thread has finalized. What that orphans is queued, never followed.
     pub fn collect(&mut self) {
         let mut objects = std::mem::take(&mut self.queues().finalized_objects);
-        objects.iter().for_each(|&object| self.release_fields(object));
+        let batch = self.capacity(Fault::CollectBatchOf128, 128);
+        objects.iter().take(batch).for_each(|&object| self.release_fields(object));
         for object in objects.drain(..) {
             if let Location::Region(region) = self.objects[object].location {
                 if !self.faults.has(Fault::FreedObjectStaysCandidate) {

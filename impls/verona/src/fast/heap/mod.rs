@@ -255,6 +255,7 @@ impl Heap {
     /// Extends `found`, whose entries are distinct members of `region`, with the members that they
     /// reach, passing over those marked by the traversal `except`. Returns its own mark.
     fn close_over(&mut self, region: Id, found: &mut Vec<Id>, except: Option<u64>) -> u64 {
+        let room = self.capacity(Fault::TraceListOf64, 64);
         self.visits += 1;
         for &object in found.iter() {
             self.objects[object].visit = self.visits;
@@ -272,7 +273,7 @@ impl Heap {
                 }
                 let object = &mut self.objects[target];
                 let met = object.visit == self.visits || Some(object.visit) == except;
-                if object.location == Location::Region(region) && !met {
+                if object.location == Location::Region(region) && !met && found.len() < room {
                     object.visit = self.visits;
                     found.push(target);
                 }

@@ -31,6 +31,7 @@ impl Heap {
         self.set_parent(source, None);
         let mut children = self.work_list();
         children.extend(self.regions[source].children.iter(&self.regions));
+        children.truncate(self.capacity(Fault::MergeAdoptsSixteen, 16));
         if !self.faults.has(Fault::MergeOrphansChildren) {
             children.iter().for_each(|&child| self.set_parent(child, Some(Parent::Region(target))));
         }
@@ -87,7 +88,7 @@ impl Heap {
                 object.rc += object.parent_holders;
             }
         }
-        for &member in members {
+        for &member in members.iter().take(self.capacity(Fault::RecountStopsAt32, 32)) {
             if self.objects[member].stage != Stage::Live
                 && self.faults.has(Fault::RecountSkipsDying)
             {

@@ -6,6 +6,11 @@ use crate::fast::value::{Parent, Value};
 use crate::faults::Fault;
 
 impl Heap {
+    /// No limit, unless `fault` sets this one.
+    pub fn capacity(&self, fault: Fault, limit: usize) -> usize {
+        if self.faults.has(fault) { limit } else { usize::MAX }
+    }
+
     /// Records that `parent` now holds `value`. Returns whether that edge enters another region.
     pub(super) fn add_parent(&mut self, parent: Parent, value: Value) -> bool {
         let Some((object, region)) = self.home(value) else { return false };
@@ -85,6 +90,7 @@ impl Heap {
         };
         let reach =
             if self.faults.has(Fault::AncestorWalkStopsEarly) { 2 } else { self.regions.len() };
+        let reach = reach.min(self.capacity(Fault::AncestorWalkOfSixteen, 16));
         std::iter::successors(parent(&region), parent).take(reach).any(|above| above == ancestor)
     }
 

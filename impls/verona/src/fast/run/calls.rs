@@ -52,7 +52,7 @@ impl Run<'_> {
         if !arguments
             .iter()
             .zip(expected)
-            .take(checked)
+            .take(checked.min(self.heap.capacity(Fault::NinthArgumentUnchecked, 8)))
             .all(|(&value, &expected)| self.passes(value, expected))
         {
             return None;
@@ -66,6 +66,9 @@ impl Run<'_> {
         let (thread, compiled) = (&mut *self.thread, self.code.body(body));
         let inherited =
             thread.frames.last().filter(|_| self.faults.has(Fault::CalleeInheritsCondition));
+        let shared = thread.frames.last().filter(|below| {
+            self.faults.has(Fault::RecursionSharesFrameObjects) && below.body == body
+        });
         let first_slot = thread.slots.len();
         thread.frames.push(Frame {
             body,
@@ -73,7 +76,7 @@ impl Run<'_> {
             condition: inherited.map_or(Condition::Return, |below| below.condition),
             resume: std::mem::replace(&mut thread.next, compiled.entry),
             first_slot,
-            first_local: thread.locals.len(),
+            first_local: shared.map_or(thread.locals.len(), |below| below.first_local),
             first_birth: self.heap.next_birth(),
             bound: arguments.len() as u32,
             swept: 0,

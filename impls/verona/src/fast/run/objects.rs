@@ -23,6 +23,8 @@ impl Run<'_> {
             Place::Frame => {
                 let fields = fields.ok_or((rule::NEW_STACK_BAD_TYPE, BadType))?;
                 let depth = self.thread.frames.len() as u32 - 1;
+                let depth =
+                    if self.faults.has(Fault::FrameDepthInFiveBits) { depth % 32 } else { depth };
                 (rule::NEW_STACK, Location::Frame { thread: self.heap.actor, depth }, fields)
             }
             Place::Beside(neighbour) => {
@@ -75,6 +77,8 @@ impl Run<'_> {
         let unguarded = self.faults.has(Fault::FieldCacheUnguarded);
         let position = self.caches[id as usize].look_up(class, unguarded, search);
         let position = position.ok_or((rule::REF_BAD_FIELD, BadField))?;
+        let position =
+            if self.faults.has(Fault::FieldPositionInFourBits) { position % 16 } else { position };
         self.thread.take(y);
         Ok((rule::REF, Some(Value::Field(object, position))))
     }

@@ -114,6 +114,9 @@ impl Run<'_> {
                 {
                     self.thread.frame_mut().condition = frame.condition;
                 }
+                if self.faults.has(Fault::ConditionMaskOf64) && self.thread.frames.len() > 64 {
+                    self.thread.frame_mut().condition = Condition::Return;
+                }
                 rule::RETURN
             }
             Caller::Finalization => {
