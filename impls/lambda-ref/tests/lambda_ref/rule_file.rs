@@ -14,7 +14,14 @@ fn ours() -> Twins {
 
 #[test]
 fn our_rule_file_agrees_with_fast() {
-    assert_eq!(ours().assert_corpus(repository("corpus/lambda-ref")), [""; 0]);
+    // The cases under `deep` are too large for a search, and for numerals in unary.
+    let entries = repository("corpus/lambda-ref").read_dir().unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("deep"));
+    let unfired = paths.map(|path| ours().assert_corpus(path)).reduce(|mut unfired, more| {
+        unfired.retain(|rule| more.contains(rule));
+        unfired
+    });
+    assert_eq!(unfired, Some(Vec::new()));
     assert_eq!(ours().assert_agree(500).unfired, [""; 0]);
     ours().feature("ill-typed", true).assert_agree(500);
 }
