@@ -37,6 +37,9 @@ pub struct Info {
     pub forms: Vec<&'static str>,
     /// The bounds of one generated program's run.
     pub limits: Limits,
+    /// Whether every program that passes [`Language::check`](crate::Language::check) is a fair
+    /// test, so that campaigns may edit generated ones as text.
+    pub allows_edits: bool,
     /// The other syntaxes that [`Language::export`](crate::Language::export) prints.
     pub formats: Vec<Format>,
     /// The language's own sides beyond `naive` and `fast`, as they are written: `rules:FILE`.
@@ -65,6 +68,7 @@ impl Info {
             boxes: Vec::new(),
             forms: Vec::new(),
             limits: Limits::CAMPAIGN,
+            allows_edits: false,
             formats: Vec::new(),
             sides: Vec::new(),
             has_one_machine: false,

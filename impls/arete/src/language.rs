@@ -22,6 +22,7 @@ impl Language for Arete {
         info.features = generate::features();
         info.errata = errata::table();
         info.faults = faults::Bug::table();
+        info.allows_edits = true;
         info
     }
 

@@ -30,6 +30,7 @@ impl Language for LambdaRef {
         info.features = generate::FEATURES.to_vec();
         info.errata = errata::table();
         info.faults = Bug::table();
+        info.allows_edits = true;
         info
     }
 

@@ -23,6 +23,7 @@ impl Language for Psamathe {
         info.features = generate::FEATURES.to_vec();
         info.errata = errata::table();
         info.faults = Bug::table();
+        info.allows_edits = true;
         info
     }
 

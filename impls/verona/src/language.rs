@@ -28,6 +28,7 @@ fn info(revision: Revision) -> Info {
     };
     let mut info = Info::new(name, "vsem");
     info.source = source;
+    info.allows_edits = true;
     info.rules = rule::all(revision);
     if revision == Revision::April08 {
         info.unreachable_rules =

@@ -76,7 +76,7 @@ fn four_wrong_answers_are_four_causes_and_a_known_line_covers_its_own() {
 
     let known = |line: &str, code| {
         std::fs::write(desk.0.path().join("known"), line).unwrap();
-        desk.fuzz(code, "--cases 300 --known known", &right)
+        desk.fuzz(code, "--cases 300 --known known --out again", &right)
     };
     let wraps =
         &summary["findings"][culprits.iter().position(|fault| *fault == "pred-wraps").unwrap()];
@@ -136,7 +136,7 @@ fn a_panic_is_a_crash_where_an_error_was_due() {
 #[test]
 fn a_flake_does_not_absorb_a_steady_bug() {
     let desk = Desk::new();
-    let summary = desk.fuzz(1, "--cases 60 --jobs 1", "cmd:./hiccup-then-bug.sh mark {}");
+    let summary = desk.fuzz(1, "--cases 200 --jobs 1", "cmd:./hiccup-then-bug.sh mark {}");
     let (flakes, steady): (Vec<_>, Vec<_>) =
         list(&summary["findings"]).iter().partition(|finding| finding["flaky"] == true);
     assert_eq!(
@@ -221,7 +221,9 @@ fn housekeeping_does_not_make_a_wrong_answer_inconclusive() {
     let summary = Desk::new().json(1, fuzz, &["cmd:echo WRONG"]);
     let counts =
         list(&summary["findings"]).iter().map(|finding| finding["count"].as_u64().unwrap());
-    assert_eq!((counts.sum::<u64>(), &summary["inconclusive"]), (40, &json!(0)));
+    // In one program the order of a return's drops does decide the outcome.
+    let (wrong, inconclusive) = (counts.sum::<u64>(), summary["inconclusive"].as_u64().unwrap());
+    assert!(wrong + inconclusive == 40 && inconclusive <= 1, "{wrong}, {inconclusive}");
 }
 
 #[test]

@@ -24,6 +24,7 @@ mod semantics;
 mod setup;
 mod shell;
 mod shrink;
+mod stale;
 mod verdict;
 
 pub use audit::{Audit, Replayed};
@@ -37,12 +38,13 @@ pub use merging::check_merging;
 pub use policy::Policy;
 pub use record::{Aftermath, Broken, Moment, RECORD_FORMAT, Record, SideVerdict};
 pub use repeat::Reproduced;
-pub use replay::{Failure, case_files, replay, stale_schedule, unmet, unmet_apart_from_the_run};
+pub use replay::{Failure, case_files, replay, unmet, unmet_apart_from_the_run};
 pub use schedule::{Pick, Replay, Schedule, Scheduler};
 pub use semantics::{Program, Semantics};
 pub use setup::Setup;
 pub use shell::{program_name, set_program_name, shell_words};
 pub use shrink::{Oracle, Shrinking, Stray, shrink, shrink_divergence};
+pub use stale::stale_schedule;
 pub use verdict::{Divergence, Kind, Verdict};
 
 pub use crate::text::{decode, read_bytes, streams};

@@ -1,7 +1,7 @@
 //! Holds a case to its expectations.
 
-use super::{Case, Directives, Lockstep, Panel, Record, Replay, Setup};
-use crate::{Error, Outcome, Side};
+use super::{Case, Directives, Panel, Record, Setup, stale_schedule};
+use crate::{Error, Outcome};
 use std::path::{Path, PathBuf};
 
 /// Why a case of the corpus failed.
@@ -74,29 +74,6 @@ pub fn unmet_apart_from_the_run(setup: &Setup, case: &Case, record: &Record) -> 
         }
     });
     checked.or_else(|| (record.skipped_moves > 0).then(|| stale_schedule(setup, case))?)
-}
-
-/// Says so if the schedule has a move that the rules do not offer in its place. One that a rule
-/// offers only as its spec wrote it is not stale, since an erratum's witness needs it.
-pub fn stale_schedule(setup: &Setup, case: &Case) -> Option<String> {
-    let missed = |side: Side| {
-        let mut alone = Lockstep::new(&Setup { isolated: false, ..setup.alone(&side) }).ok()?;
-        let mut replay = Replay::new(&case.directives.schedule);
-        alone.tolerant = true;
-        alone.run(&case.program, &mut replay, &mut ());
-        Some(replay.first_missed())
-    };
-    let pick = (case.directives.schedule.deviations() > 0).then(|| missed(Side::naive()))???;
-    let mut switchable =
-        setup.semantics.info.errata.iter().filter(|erratum| erratum.witness().is_some());
-    let is_as_written =
-        switchable.any(|erratum| missed(Side::naive().with(erratum.name)) == Some(None));
-    (!is_as_written).then(|| {
-        format!(
-            "the schedule is stale: its move {} is never taken",
-            pick.text(&setup.semantics.info)
-        )
-    })
 }
 
 /// Why a run does not meet the expectations, if it does not.

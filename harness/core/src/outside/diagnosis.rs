@@ -84,13 +84,18 @@ fn sanitizer(text: &str) -> Option<String> {
     };
     let (tool, kind) = (&report[1], &report[2]);
     let stack = &text[report.get(0)?.end()..];
-    let frames = pattern!(r"(?m)^\s*#\d+ (?:0x\w+ in )?(.+?) (\S+)$").captures_iter(stack);
+    let frames = pattern!(r"(?m)^\s*#\d+ (?:0x\w+ in )?(.+?) +(\S+)(?: \(BuildId: \w+\))?$")
+        .captures_iter(stack);
     let is_library = pattern!(
         r"^(?:__|_IO_|std::|operator |(?:mem|str)[a-z]+$|(?:[mc]|re)alloc$|free$|raise$|abort$)|sanitizer|^/usr/|lib[a-z+]+\.so"
     );
     let own =
         frames.filter(|frame| !is_library.is_match(&frame[1]) && !is_library.is_match(&frame[2]));
     let mut own = own.map(|frame| {
+        // With no symbols there is an address, which varies, and an offset in a module, which does not.
+        if frame[1].starts_with("0x") {
+            return file_name(frame[2].trim_matches(['(', ')'])).to_owned();
+        }
         let function = frame[1].split('(').next().unwrap_or_default();
         let line = pattern!(r"[^/\\]+?:\d+").find(file_name(&frame[2]));
         format!("{function} {}", line.map_or("", |line| line.as_str()))
@@ -194,6 +199,10 @@ mod tests {
             (
                 "==4==ERROR: AddressSanitizer: heap-use-after-free on address 0x60\n    #0 0x7f in __interceptor_memcpy ../libsanitizer/x.inc:8\n    #1 0x55 in vm::Value::drop(bool) /src/value.cc:41:7\n    #2 0x56 in main /src/main.cc:3",
                 "AddressSanitizer: heap-use-after-free in vm::Value::drop value.cc:41",
+            ),
+            (
+                "==4==ERROR: AddressSanitizer: SEGV on unknown address 0x8\n    #0 0x7f12  (/lib/libc.so.6+0x10)\n    #1 0x55ab58d4dc22  (/b/vm+0x1234) (BuildId: 9f)\n    #2 0x55ab58d4d000  (/b/vm+0x99)",
+                "AddressSanitizer: SEGV in vm+0x1234",
             ),
             (
                 "/s/add.c:4:9: runtime error: signed integer overflow: 2147483647 + 1",

@@ -111,6 +111,7 @@ fn share_a_cause(
 ) -> bool {
     let (has_its_core, is_mutual) =
         (needs.includes(&lead_core.needs), lead_needs.includes(&core.needs));
+    let has_its_program = needs.includes(&Needs::from_words(&lead.lasting_needs));
     let is_alike = lead.sighted() == other.sighted();
     let has_site = lead
         .record
@@ -121,6 +122,6 @@ fn share_a_cause(
         && (has_its_core
             && (is_mutual || lead_core.is_reliable() || is_alike && lead_core.is_likely())
             || is_mutual && core.is_reliable()
-            || needs.includes(&Needs::from_words(&lead.lasting_needs))
+            || has_its_program
             || is_alike && has_site)
 }

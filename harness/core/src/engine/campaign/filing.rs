@@ -67,7 +67,7 @@ fn shrink(
     let needs = inquest.needs();
     if !needs.is_empty() {
         causes.evidence(side).note_shrunk(&needs, &near_misses);
-        let core = causes.core_of(side, &needs, &needs.shared_with(&inquest.sighting.needs));
+        let core = causes.core_of(side, &needs, &needs.lasting_from(&inquest.sighting.needs));
         // A known line names a symptom, so no failure may drift into that or out of it.
         inquest.shrink_by_cause(
             core.needs,
@@ -83,7 +83,7 @@ fn shrink(
 fn name(inquest: &mut Inquest<'_>, causes: &Causes, is_shrunk: bool) -> (Needs, Divergence) {
     let needs = if is_shrunk { inquest.needs() } else { Needs::default() };
     let (sighting, mut found) = (inquest.sighting, inquest.found.clone());
-    let core = causes.core_of(sighting.side, &needs, &needs.shared_with(&sighting.needs));
+    let core = causes.core_of(sighting.side, &needs, &needs.lasting_from(&sighting.needs));
     if let Some(core) = core.needs.cause().filter(|_| sighting.is_vague()) {
         found.cause = Some(found.cause.map_or(core.clone(), |site| format!("{site}: {core}")));
     }
@@ -300,7 +300,7 @@ impl Ledger<'_> {
         let finding = &mut findings[at];
         if size < finding.size && finding.sides().iter().all(|side| record.sides().contains(side)) {
             self.folder.map_or(Ok(()), |folder| folder.write_finding(&finding.file, &record))?;
-            finding.lasting_needs = needs.shared_with(&sighting.needs).words();
+            finding.lasting_needs = needs.lasting_from(&sighting.needs).words();
             (finding.size, finding.needs, finding.record) =
                 (size, needs.words(), Some(Box::new(record)));
         }

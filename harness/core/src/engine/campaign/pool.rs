@@ -60,7 +60,8 @@ impl Pool {
                 .map(|case| Source::Text(semantics.print(&case.program).into()))
                 .collect(),
             // An edit may bring in what was left out, or what another implementation never claimed.
-            edits_programs: campaign.without.is_empty()
+            edits_programs: semantics.info.allows_edits
+                && campaign.without.is_empty()
                 && campaign.setup.sides.iter().all(|side| side.argument.is_none()),
             steerings: VecDeque::new(),
         }

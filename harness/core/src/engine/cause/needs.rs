@@ -49,9 +49,11 @@ impl Needs {
         self.0.is_empty()
     }
 
-    /// Those that `other` has too.
-    pub fn shared_with(&self, other: &Self) -> Self {
-        Self(self.iter().filter(|need| other.0.binary_search(need).is_ok()).collect())
+    /// Those of a shrunk program that the shrinker did not bring in. If it brought in most, it has
+    /// slid to another failure, of which the `original` says nothing.
+    pub fn lasting_from(&self, original: &Self) -> Self {
+        let shared: Vec<_> = self.iter().filter(|n| original.0.binary_search(n).is_ok()).collect();
+        if 2 * shared.len() > self.0.len() { Self(shared) } else { self.clone() }
     }
 
     pub fn includes(&self, other: &Self) -> bool {

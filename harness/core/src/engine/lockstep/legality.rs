@@ -8,7 +8,7 @@ use crate::{Implementation, Move, Outcome, Urgency};
 
 /// How many random schedules are tried before the search.
 const SAMPLES: u64 = 12;
-const SEARCHED_STATES: usize = 4_000;
+const SEARCHED_STATES: usize = 10_000;
 
 pub(super) enum Legality {
     /// A schedule gives it, as this outcome.
