@@ -167,3 +167,32 @@ fn a_stuck_loop_says_why() {
     let why = with_json(ROOT, &query).1["queries"][0]["why_stuck"].to_string();
     assert!(why.contains("E-DerefLoc") && why.contains("lookup([@0 ↦ unit], @1)"), "{why}");
 }
+
+/// A child that describes its variables and cells, with ids of its own, for `p = q;`.
+#[cfg(unix)]
+#[test]
+fn an_outside_heap_is_compared_at_every_step() {
+    let state = |p: u32| {
+        let cell = |id: u32| json!({"id": id, "kind": "cell", "attrs": {"value": 0}});
+        let slots = json!({"x": 0, "y": 0, "p": {"ref": p}, "q": {"ref": 7}});
+        let cells = if p == 7 { vec![cell(7)] } else { vec![cell(7), cell(p)] };
+        json!({"root": {"slots": slots}, "nodes": cells})
+    };
+    for (p_at_the_end, verdict) in [(7, "agree"), (9, "diverge")] {
+        let replies = [
+            json!({"protocol": 1, "hidden": ["rule", "root.term"]}),
+            json!({"state": state(9)}),
+            json!({"state": state(p_at_the_end), "outcome": {"value": "0 0 0 0"}}),
+        ];
+        let [hello, start, step] = replies.map(|reply| format!("echo '{reply}'"));
+        let script = format!(
+            "while read -r line; do case $line in *hello*) {hello};; *'p = q;'*) {start};; *) {step};; esac; done"
+        );
+        let folder = TempDir::new().unwrap();
+        std::fs::write(folder.path().join("child.sh"), script).unwrap();
+        std::fs::write(folder.path().join("copy.term"), "p := q").unwrap();
+        let language = format!("rules:{ROOT}/examples/rules/imp.md");
+        let diff = ["diff", "copy.term", "--lang", &language, "--right", "exec:sh child.sh"];
+        assert_eq!(with_json(&folder, &diff).1["verdict"], verdict);
+    }
+}

@@ -36,6 +36,8 @@ pub enum Op {
     Check(Pattern, SortId),
     Compute(Primitive, Box<[Pattern]>, Pattern),
     Call(Call),
+    /// A last call, whose answers are the clause's own. They are not copied from level to level.
+    Relay(Call),
     Cut,
     /// If the term belongs to the sort, goes on with these instead, and tries no later rule.
     Exit {

@@ -4,6 +4,7 @@ use super::code::{Call, Clause, Mode, Modes, Op, Pattern, Procedure, Program};
 use crate::deep;
 use crate::file::Dialect;
 use crate::grammar::SortId;
+use crate::lower::DESCEND;
 use crate::rule_set::{Premise, Rule, RuleSet};
 use crate::store::{Arena, Id, Node};
 use crate::term::marks::FUNCTION;
@@ -64,8 +65,10 @@ impl Program {
         let is_function = modes.iter().any(
             |mode| matches!(mode, Mode::Fixed(word) if arena.as_word(*word) == Some(FUNCTION)),
         );
-        let calls =
-            clauses.iter().flat_map(|clause| &clause.ops).any(|op| matches!(op, Op::Call(_)));
+        let calls = clauses
+            .iter()
+            .flat_map(|clause| &clause.ops)
+            .any(|op| matches!(op, Op::Call(_) | Op::Relay(_)));
         Procedure {
             clauses,
             width: modes.iter().filter(|mode| matches!(mode, Mode::Wanted | Mode::Partial)).count(),
@@ -298,7 +301,15 @@ impl<'a> Planner<'a> {
 
     fn answer(&mut self) -> Option<()> {
         self.wanted.iter().all(|item| self.is_known(*item)).then_some(())?;
-        let op = Op::Answer(self.patterns(&self.wanted.clone()));
+        let first = self.set.arena.items(self.rule.conclusion).first();
+        let descends = first.is_some_and(|first| self.set.arena.as_word(*first) == Some(DESCEND));
+        // Each rule for descending wants just what its last premise does.
+        let op = match self.ops.pop_if(|last| {
+            descends && matches!(last, Op::Call(call) if call.wanted.len() == self.wanted.len())
+        }) {
+            Some(Op::Call(call)) => Op::Relay(call),
+            _ => Op::Answer(self.patterns(&self.wanted.clone())),
+        };
         self.ops.push(op);
         Some(())
     }

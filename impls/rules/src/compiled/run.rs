@@ -27,6 +27,8 @@ struct Inference {
     /// The goal's first given item.
     subject: Id,
     last_premise: u32,
+    /// The inference that has relayed this one's answer, and is concluded from it.
+    outer: u32,
 }
 
 /// Where a goal's answers lie.
@@ -69,6 +71,7 @@ struct Frame {
     subject: Id,
     first_slot: usize,
     depth: u32,
+    outer: u32,
 }
 
 struct Runner<'a> {
@@ -95,8 +98,15 @@ impl Tables {
     pub fn walk(&self, Proof(root): Proof, most: usize, mut visit: impl FnMut(u32, u32, Id)) {
         let mut pending = SmallVec::<[_; 32]>::from_slice(&[(root, 0)]);
         for _ in 0..most {
-            let Some((at, depth)) = pending.pop() else { return };
-            let Inference { rule, subject, mut last_premise } = self.inferences[at as usize];
+            let Some((at, mut depth)) = pending.pop() else { return };
+            let Inference { rule, subject, mut last_premise, outer } = self.inferences[at as usize];
+            let relay = |at: u32| self.inferences.get(at as usize);
+            let relays: SmallVec<[_; 16]> =
+                std::iter::successors(relay(outer), |inner| relay(inner.outer)).collect();
+            for relay in relays.into_iter().rev() {
+                visit(relay.rule, depth, relay.subject);
+                depth += 1;
+            }
             visit(rule, depth, subject);
             while let Some(&(premise, previous)) = self.links.get(last_premise as usize) {
                 pending.push((premise, depth + 1));
@@ -247,10 +257,35 @@ impl Runner<'_> {
         if let Some(answers) = key.and_then(|key| self.tables.known.get(&key)).copied() {
             self.tables.has_merged_parses |= answers.has_merged_parses;
             return Ok(answers);
-        } else if depth >= self.max_depth {
-            return Err(Halt::Depth);
         }
         let had_merged_parses = std::mem::take(&mut self.tables.has_merged_parses);
+        let first_answer = self.tables.pending.len();
+        self.try_clauses(procedure, given, depth, NO_LINK)?;
+        let Tables { known, answers, pending, has_merged_parses, .. } = self.tables;
+        let start = answers.len() as u32;
+        answers.extend(pending[first_answer..].iter().copied());
+        pending.truncate(first_answer);
+        let found =
+            Answers { start, end: answers.len() as u32, has_merged_parses: *has_merged_parses };
+        *has_merged_parses |= had_merged_parses;
+        if let Some(key) = key {
+            known.insert(key, found);
+        }
+        Ok(found)
+    }
+
+    /// Adds a goal's answers to the pending ones.
+    #[inline]
+    fn try_clauses(
+        &mut self,
+        procedure: &Procedure,
+        given: &[Id],
+        depth: u32,
+        outer: u32,
+    ) -> Searched<()> {
+        if depth >= self.max_depth {
+            return Err(Halt::Depth);
+        }
         let (first_answer, first_slot) = (self.tables.pending.len(), self.free_slot);
         self.free_slot += procedure.slots;
         if self.tables.slots.len() < self.free_slot {
@@ -276,23 +311,20 @@ impl Runner<'_> {
                 subject: given.first().copied().unwrap_or(0),
                 first_slot,
                 depth,
+                outer,
             };
             if self.run(ops, frame, NO_LINK)? != Then::Everything {
                 break;
             }
         }
         self.free_slot = first_slot;
-        let Tables { known, answers, pending, has_merged_parses, .. } = self.tables;
-        let start = answers.len() as u32;
-        answers.extend(pending[first_answer..].iter().copied());
-        pending.truncate(first_answer);
-        let found =
-            Answers { start, end: answers.len() as u32, has_merged_parses: *has_merged_parses };
-        *has_merged_parses |= had_merged_parses;
-        if let Some(key) = key {
-            known.insert(key, found);
-        }
-        Ok(found)
+        Ok(())
+    }
+
+    /// Notes a use of a clause, and gives its number.
+    fn infer(&mut self, Frame { rule, subject, outer, .. }: Frame, last_premise: u32) -> u32 {
+        self.tables.inferences.push(Inference { rule, subject, last_premise, outer });
+        self.tables.inferences.len() as u32 - 1
     }
 
     fn run(&mut self, mut ops: &[Op], frame: Frame, mut link: u32) -> Searched<Then> {
@@ -331,6 +363,20 @@ impl Runner<'_> {
                     }
                     answers.start < answers.end && self.take(call, answers.start, frame, &mut link)
                 }
+                Op::Relay(call) => {
+                    let (given, procedures) =
+                        (build_all(arena, slots, &call.given), self.procedures);
+                    let outer = self.infer(frame, link);
+                    deep(|| {
+                        self.try_clauses(
+                            &procedures[call.procedure],
+                            &given,
+                            frame.depth + 1,
+                            outer,
+                        )
+                    })?;
+                    true
+                }
                 Op::Cut => {
                     then = Then::Nothing;
                     true
@@ -346,9 +392,8 @@ impl Runner<'_> {
                     for item in wanted {
                         self.tables.pending.push(build(arena, slots, item));
                     }
-                    self.tables.pending.push(self.tables.inferences.len() as u32);
-                    let Frame { rule, subject, .. } = frame;
-                    self.tables.inferences.push(Inference { rule, subject, last_premise: link });
+                    let inference = self.infer(frame, link);
+                    self.tables.pending.push(inference);
                     true
                 }
                 Op::NeedsSearch => return Err(Halt::NeedsSearch),

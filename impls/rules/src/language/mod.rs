@@ -21,6 +21,7 @@ use machine::Relation;
 use model::Model;
 use settings::Settings;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use template::TERM;
 use twinstep_core::{
@@ -29,6 +30,8 @@ use twinstep_core::{
 
 /// The name of the format that a file's templates print.
 const CONCRETE: &str = "concrete";
+/// The most items of an ill-typed program that is told which premise fails.
+const LARGEST_EXPLAINED: u32 = 40;
 
 /// The language that a rule file defines. Its programs come from the file's syntax or typing
 /// rules, and its invariants are determinism, progress, preservation and its own properties.
@@ -47,6 +50,8 @@ pub struct RuleLanguage {
     generator: Generator,
     /// Engines that no thread is using, with what they have compiled.
     idle: Mutex<Vec<Model>>,
+    /// Mutants of a corpus can leave the grammar by the thousand, and one warning is enough.
+    has_warned_of_misfit: AtomicBool,
 }
 
 fn model_of(file: &RuleFile, settings: &Arc<Settings>) -> Model {
@@ -75,7 +80,14 @@ impl RuleLanguage {
             ))
         })?;
         let name = intern(&format!("rules:{path}"));
-        Ok(Self { name, file, settings, generator, idle: Mutex::new(vec![model]) })
+        Ok(Self {
+            name,
+            file,
+            settings,
+            generator,
+            idle: Mutex::new(vec![model]),
+            has_warned_of_misfit: AtomicBool::new(false),
+        })
     }
 
     fn with_model<T>(&self, act: impl FnOnce(&mut Model) -> T) -> T {
@@ -136,6 +148,8 @@ impl Language for RuleLanguage {
     fn info(&self) -> Info {
         let (mut info, set) = (Info::new(self.name, "term"), &self.file.set);
         (info.comment, info.size_unit, info.has_one_machine) = ("#", "words", true);
+        // Edits by lines and brackets mostly leave the grammar, or nest a term hundreds deep.
+        info.allows_edits = false;
         info.sides = vec!["search", "rules:FILE"];
         let is_reached = set.reached_from(self.with_model(step_rules).into_iter());
         let site = |rule: &Rule| {
@@ -167,10 +181,10 @@ impl Language for RuleLanguage {
         match self.misfit(&term, text) {
             Some(rejection) if self.file.is_extended() => return Err(rejection),
             // Cases that earlier releases stored may lie outside the grammar.
-            Some(misfit) => {
+            Some(misfit) if !self.has_warned_of_misfit.swap(true, Ordering::Relaxed) => {
                 warn(&format!("line {} of the program: {}", misfit.line, misfit.message))
             }
-            None => {}
+            _ => {}
         }
         Ok(term)
     }
@@ -187,7 +201,8 @@ impl Language for RuleLanguage {
             }
             let judgement = self.settings.program.with(model.arena(), &[(TERM, program)]);
             let mut words = format!("`{}` has no derivation", model.arena().show(judgement));
-            if self.settings.is_typed {
+            // Campaigns ask this of many large mutants, whose reasons nobody reads.
+            if self.settings.is_typed && model.arena().size(program) <= LARGEST_EXPLAINED {
                 words += &format!(": {}", model.engine.explain(judgement));
             }
             Err(Rejection::new(if self.settings.is_typed { "type" } else { "syntax" }, 1, 1, words))

@@ -8,6 +8,9 @@ use crate::store::{Arena, Id, Node};
 use crate::term::Term;
 use crate::term::marks::is_mark;
 
+/// An ambiguous grammar makes a check take time that is exponential in the size of the pattern.
+const LARGEST_CHECKED: u32 = 60;
+
 /// A pattern of a rule, as it was written.
 pub fn shown(set: &RuleSet, rule: &Rule, pattern: Id) -> Term {
     match set.arena.node(pattern) {
@@ -51,7 +54,6 @@ fn may_fit(grammar: &Grammar, arena: &Arena, form: &Form, shape: &Shape, pattern
 
 /// A warning if a pattern of a rule belongs to no sort. `effect` says what follows from that.
 pub fn outside_grammar(set: &RuleSet, rule: &Rule, pattern: Id, effect: &str) -> Option<Flaw> {
-    const LARGEST_CHECKED: u32 = 60;
     let mut sorts = 0..set.grammar.sorts.len() as SortId;
     if !set.is_countable
         || set.arena.size(pattern) > LARGEST_CHECKED
@@ -88,4 +90,24 @@ pub fn misshapen(set: &RuleSet) -> impl Iterator<Item = Flaw> {
         };
         parts.filter(starts_as_form).find_map(|part| outside_grammar(set, rule, part, ", in"))
     })
+}
+
+/// The alternatives of `programs` blocks that give no term of their sort.
+pub fn stray_recipes(set: &RuleSet) -> Vec<Flaw> {
+    let (grammar, mut arena, mut flaws) = (&set.grammar, set.arena.clone(), Vec::new());
+    let anything = arena.add(Node::Slot(0));
+    for (own, sort) in grammar.sorts.iter().zip(0..) {
+        for recipe in own.recipes.iter().filter(|recipe| recipe.class().is_none()) {
+            let pattern = recipe.build(&mut arena, &vec![anything; recipe.holes.len()]);
+            let is_declared = own.forms.iter().any(|form| form.site == recipe.site);
+            if !is_declared
+                && arena.size(pattern) <= LARGEST_CHECKED
+                && !may_have(grammar, &arena, sort, pattern)
+            {
+                let words = format!("`{}` is outside the grammar of ${}", recipe.name, own.name);
+                flaws.push(Flaw(recipe.site.clone(), words));
+            }
+        }
+    }
+    flaws
 }

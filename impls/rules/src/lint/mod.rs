@@ -22,6 +22,7 @@ pub fn of_rules(module: &Module, set: &RuleSet) -> Vec<Flaw> {
     flaws.extend(hidden_clauses(module));
     if set.is_extended() {
         flaws.extend(forms::misshapen(set));
+        flaws.extend(forms::stray_recipes(set));
     }
     flaws
 }

@@ -8,7 +8,8 @@ use crate::file::{Alternative, Flaw, Module, Site, WrittenRule};
 use crate::term::marks::{CONS, HOLE, NIL, marked};
 use crate::term::{Term, is_list, letters_of, sort_of};
 
-const DESCEND: &str = "{descend}";
+/// Starts the judgement that finds each hole of a context, at any depth.
+pub const DESCEND: &str = "{descend}";
 const ASCEND: &str = "{ascend}";
 const PLUG: &str = "{plug}";
 const DIVIDE: &str = "{divide}";

@@ -8,6 +8,7 @@ use crate::file::{Flaw, Module, Site};
 use crate::primitives::Primitive;
 use crate::term::Term;
 use crate::term::marks::{OUTPUT, marked};
+pub use contexts::DESCEND;
 use rule::Lowering;
 use vocabulary::Vocabulary;
 pub use vocabulary::share_a_form;
@@ -52,7 +53,8 @@ pub fn lower(module: &Module, warnings: &mut Vec<Flaw>) -> Result<Vec<Lowered>, 
     }
     for clauses in module.functions.chunk_by(|a, b| a.name == b.name) {
         for (clause, number) in clauses.iter().zip(1..) {
-            let is_alone = clauses.len() == 1;
+            let is_alone = clauses.len() == 1
+                && module.rules.iter().all(|rule| rule.written.name != clause.name);
             let name =
                 if is_alone { clause.name.clone() } else { format!("{}.{number}", clause.name) };
             lowered.push(Lowering::new(&vocabulary, clause, warnings).function(name)?);

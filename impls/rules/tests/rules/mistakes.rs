@@ -46,6 +46,10 @@ fn slips_are_pointed_out_with_their_line() {
             "syntax { $t ::= 0 / if $t $t $t }\nrule A { (if 0 $t) -> $t }",
             "3: `if 0 $t` is outside the grammar",
         ),
+        (
+            "syntax { $t ::= a / f $t }\nprograms { $t ::= a / f f $t }",
+            "3: `f f $t` is outside the grammar of $t",
+        ),
         ("rule A { a is “b” }", "2: a typographic quote (U+201C)"),
     ] {
         let file = parse_without_imports(&format!("dialect twinstep 1\n{text}"), true).unwrap();

@@ -19,7 +19,7 @@ const IDLE_ODDS: usize = 10;
 /// One in so many statements that end the program early is kept.
 const EARLY_END_ODDS: usize = 8;
 /// One program in so many may end in a statement that is inconclusive, so that such rules run too.
-const GIVE_UP_ODDS: usize = 40;
+const GIVE_UP_ODDS: usize = 16;
 
 /// A program that is being made.
 struct Growth<'a, 'b, 'c> {

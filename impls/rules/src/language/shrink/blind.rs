@@ -157,7 +157,7 @@ impl<'a, 'b> Shrinker<'a, 'b> {
         };
         for outer in compound(term) {
             for inner in compound(&term.items()[outer]) {
-                for other in compound(term).into_iter().filter(|other| *other != outer) {
+                for other in (0..term.items().len()).filter(|other| *other != outer) {
                     for first in &atoms {
                         let half = replace(program, &[path, &[outer, inner]].concat(), first);
                         for second in &atoms {

@@ -6,7 +6,7 @@ use crate::grammar::{Form, Grammar, SortId};
 use crate::language::model::Model;
 use crate::store::{Arena, Id, Items, word};
 use crate::term::Term;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use twinstep_core::Candidates;
 
 /// How many forms below a place its replacement is first looked for.
@@ -32,6 +32,8 @@ struct Shrinker<'a, 'b> {
     model: &'a mut Model,
     stock: Stock<'a>,
     places: Vec<Place<'a>>,
+    /// The forms that the program has. Bringing in another would often trade its bug for a plainer one.
+    present: FxHashSet<&'static str>,
     /// Whether the term is a program, so that the candidates have to be.
     was_program: bool,
     candidates: &'a mut Candidates<'b, Term>,
@@ -48,8 +50,15 @@ pub fn offer_all(program: &Term, model: &mut Model, candidates: &mut Candidates<
     };
     let (stock, was_program) =
         (Stock::new(grammar, model.arena()), model.is_program(program).unwrap_or(false));
-    let mut shrinker =
-        Shrinker { grammar, model, stock, places: Vec::new(), was_program, candidates };
+    let mut shrinker = Shrinker {
+        grammar,
+        model,
+        stock,
+        places: Vec::new(),
+        present: FxHashSet::default(),
+        was_program,
+        candidates,
+    };
     shrinker.list_places(Place { sort, term: program, depth: 0, parent: None, end: 0 });
     let cheap = [Shrinker::shorten, Shrinker::hoist_near, Shrinker::smallest];
     let costly = [Shrinker::hoist_far, Shrinker::inline, Shrinker::any_form, Shrinker::rename];
@@ -77,6 +86,7 @@ impl<'a> Shrinker<'a, '_> {
                 sort = inner;
                 continue;
             }
+            self.present.insert(form.name);
             // The elements of a list are all equally near.
             let depth = depth + u32::from(self.element_sort(at).is_none());
             for (hole, sort) in
@@ -172,7 +182,7 @@ impl<'a> Shrinker<'a, '_> {
 
     fn stock_for(&mut self, at: usize) -> Vec<Id> {
         let (arena, Place { sort, term, .. }) = (self.model.arena(), &self.places[at]);
-        let mut terms = self.stock.one_of_each_form(arena, *sort, true);
+        let mut terms = self.stock.one_of_each_form(arena, *sort, Some(&self.present));
         terms.retain(|new| arena.size(*new) <= arena.size(*term));
         terms.sort_by_key(|new| arena.size(*new));
         terms
@@ -252,18 +262,22 @@ impl<'a> Shrinker<'a, '_> {
         }
     }
 
-    /// Offers the least term of every form, and every other form with the same parts.
+    /// Offers every word, the least term of each of the program's forms, and those with the same parts.
     fn any_form(&mut self, at: usize) {
         if self.element_sort(at).is_some() {
             return;
         }
         self.stock_for(at).into_iter().for_each(|new| self.offer(at, new));
+        let present = self.present.clone();
         let parts: Vec<_> = self
             .within(at)
             .filter(|inner| self.places[*inner].parent.as_ref().is_some_and(|p| p.0 == at))
             .collect();
-        for form in
-            self.grammar.forms(self.places[at].sort).iter().filter(|form| !form.holes.is_empty())
+        for form in self
+            .grammar
+            .forms(self.places[at].sort)
+            .iter()
+            .filter(|form| !form.holes.is_empty() && present.contains(form.name))
         {
             let mut left = parts.iter().map(|part| self.places[*part].term);
             let arena = self.model.arena();

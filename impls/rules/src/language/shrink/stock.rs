@@ -2,6 +2,7 @@
 
 use crate::grammar::{Form, Grammar, SortId};
 use crate::store::{Arena, Id, Items};
+use rustc_hash::FxHashSet;
 
 /// How many forms deep a wrapper may be.
 const WRAPPER_DEPTH: u32 = 4;
@@ -25,7 +26,7 @@ impl<'a> Stock<'a> {
         loop {
             let before = stock.smallest.clone();
             for sort in 0..grammar.sorts.len() {
-                let terms = stock.one_of_each_form(arena, sort as SortId, false);
+                let terms = stock.one_of_each_form(arena, sort as SortId, None);
                 let terms = stock.smallest[sort].into_iter().chain(terms);
                 stock.smallest[sort] = terms.min_by_key(|term| arena.size(*term));
             }
@@ -42,8 +43,14 @@ impl<'a> Stock<'a> {
         form.holes.iter().map(|hole| hole.sort).map(least).collect()
     }
 
-    /// The smallest term of each form of a sort, and with `is_deep` of the sorts that it includes.
-    pub fn one_of_each_form(&self, arena: &mut Arena, sort: SortId, is_deep: bool) -> Vec<Id> {
+    /// The smallest term of each form of a sort, or else of each word and each form `among` these
+    /// in it and in the sorts that it includes.
+    pub fn one_of_each_form(
+        &self,
+        arena: &mut Arena,
+        sort: SortId,
+        among: Option<&FxHashSet<&'static str>>,
+    ) -> Vec<Id> {
         let (own, mut terms) = (&self.grammar.sorts[sort as usize], Vec::new());
         let has_own_literals = own.recipes.iter().all(|form| form.class().is_none());
         let literals = own.recipes.iter().filter(|form| form.holes.is_empty());
@@ -54,14 +61,16 @@ impl<'a> Stock<'a> {
                     terms.extend(["a", "b"].map(|name| arena.word(name)))
                 }
                 (Some(class), _) => terms.extend(class.simplest(arena)),
-                (_, Some(inner)) if is_deep => {
-                    terms.extend(self.one_of_each_form(arena, inner, true))
+                (_, Some(inner)) if among.is_some() => {
+                    terms.extend(self.one_of_each_form(arena, inner, among))
                 }
+                _ if !form.holes.is_empty()
+                    && among.is_some_and(|names| !names.contains(form.name)) => {}
                 _ => terms
                     .extend(self.least_parts(arena, form).map(|parts| form.build(arena, &parts))),
             }
         }
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         terms.retain(|term| seen.insert(*term));
         terms
     }
