@@ -23,7 +23,7 @@ def answer(program: str) -> dict[str, Any]:
         return {"outcome": {"value": str(context.out)}}
     except PyJsException:
         return {"outcome": {"value": "uncaught exception"}}
-    except Exception:
+    except Exception:  # noqa: BLE001 (any other failure is a crash of the engine)
         return {"crash": traceback.format_exc()}
 
 
