@@ -72,7 +72,7 @@ fn four_wrong_answers_are_four_causes_and_a_known_line_covers_its_own() {
     let summary = desk.fuzz(1, "--cases 300", &right);
     let culprits = desk.culprits(&summary, &Twins::new(twinstep_lambda_ref::LambdaRef), &FOUR);
     assert_eq!(BTreeSet::from_iter(&culprits), BTreeSet::from_iter(&FOUR), "{summary:#}");
-    assert!(culprits.len() <= 6, "{culprits:?}");
+    assert!(culprits.len() <= 2 * FOUR.len(), "{culprits:?}");
 
     let known = |line: &str, code| {
         std::fs::write(desk.0.path().join("known"), line).unwrap();

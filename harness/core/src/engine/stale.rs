@@ -4,17 +4,15 @@ use super::{Case, Lockstep, Pick, Replay, Scheduler, Setup};
 use crate::{Limits, Move, Side};
 use std::collections::BTreeSet;
 
-/// A replay that notes which actors and kinds of move were offered.
+/// A replay that notes every move that was offered.
 struct Offers<'a> {
     replay: Replay<'a>,
-    actors: BTreeSet<u32>,
-    kinds: BTreeSet<u8>,
+    moves: BTreeSet<Move>,
 }
 
 impl Scheduler for Offers<'_> {
     fn choose(&mut self, moves: &[Move], default: Move) -> Move {
-        self.actors.extend(moves.iter().map(|offered| offered.actor));
-        self.kinds.extend(moves.iter().map(|offered| offered.kind));
+        self.moves.extend(moves);
         self.replay.choose(moves, default)
     }
 }
@@ -28,8 +26,7 @@ impl<'a> Offers<'a> {
         let steps = &mut alone.setup.limits.steps;
         *steps = counts.fold(Limits::CAMPAIGN.steps, u64::saturating_add).min(*steps);
         alone.tolerant = true;
-        let (actors, kinds) = Default::default();
-        let mut offers = Self { replay: Replay::new(schedule), actors, kinds };
+        let mut offers = Self { replay: Replay::new(schedule), moves: BTreeSet::new() };
         alone.run(&case.program, &mut offers, &mut ());
         Some(offers)
     }
@@ -38,13 +35,14 @@ impl<'a> Offers<'a> {
 /// Says so if the schedule has a move that the rules do not offer in its place.
 ///
 /// Two such moves have a use. An erratum's witness needs one that a rule offers only as its spec
-/// wrote it. And a case may show by its outputs that an actor never gets some kind of move.
+/// wrote it. And a case may show by its outputs that an actor never gets some move.
 pub fn stale_schedule(setup: &Setup, case: &Case) -> Option<String> {
     let moves = Some(case.directives.schedule.deviations()).filter(|moves| *moves > 0)?;
     let offers = Offers::of(setup, &Side::naive(), case)?;
     let pick = offers.replay.first_missed()?;
-    let is_never_offered = matches!(pick, Pick::Exact(actor, kind, _)
-        if offers.actors.contains(&actor) && !offers.kinds.contains(&kind));
+    let has_actor = |offered: &Move| matches!(pick, Pick::Exact(actor, ..) if actor == offered.actor);
+    let is_never_offered = offers.moves.iter().any(has_actor)
+        && offers.moves.iter().all(|offered| Pick::of(*offered) != pick);
     let is_probe = moves == 1
         && offers.replay.skipped == 1
         && is_never_offered
