@@ -11,19 +11,21 @@ import random
 import sys
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 Json = dict[str, Any]
+# The interpreter has no type annotations.
+Foreign: TypeAlias = Any
 
 
-def load(checkout: str) -> Any:
+def load(checkout: str) -> Foreign:
     """The interpreter's main module. It reads its grammar from the working folder."""
     os.chdir(checkout)
     sys.path.insert(0, os.getcwd())
     return importlib.import_module("machine")
 
 
-def shown(value: Any) -> str:
+def shown(value: Foreign) -> str:
     """A result as Twinstep prints it."""
     kind = type(value).__name__
     if kind == "TupleValue":
@@ -35,7 +37,7 @@ def shown(value: Any) -> str:
     return kind.lower()
 
 
-def run(arete: Any, program: str) -> Any:
+def run(arete: Foreign, program: str) -> Foreign:
     """The steps of the interpreter's own command line."""
     # Its scheduler is random, and a finding should repeat.
     random.seed(0)
@@ -46,7 +48,7 @@ def run(arete: Any, program: str) -> Any:
     return arete.machine.run(definitions, False)
 
 
-def answer(work: Callable[[], Any]) -> Json:
+def answer(work: Callable[[], Foreign]) -> Json:
     try:
         with contextlib.redirect_stdout(sys.stderr):
             return {"outcome": {"value": shown(work())}}

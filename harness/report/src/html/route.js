@@ -14,6 +14,7 @@ class Router {
    * @param {Place[]} shown
    */
   constructor(layout, shown) {
+    /** @type {number} */
     this.columns = layout.width / CELL + 1;
     const size = this.columns * (layout.height / CELL + 1);
     this.blocked = new Uint8Array(size);
@@ -37,6 +38,7 @@ class Router {
   /**
    * @param {number} x
    * @param {number} y
+   * @returns {number}
    */
   point(x, y) {
     return (y / CELL) * this.columns + x / CELL;

@@ -15,9 +15,11 @@ use crate::engine::{Case, Divergence, Record, Stray};
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
+type Show<'a> = &'a mut dyn FnMut(&Summary);
+
 /// Adds the time of one shrink to the summary, and shows it as it passes.
 struct Stopwatch<'a> {
-    shown: RefCell<(&'a mut Summary, &'a mut dyn FnMut(&Summary))>,
+    shown: RefCell<(&'a mut Summary, Show<'a>)>,
     start: Instant,
     /// The summary's seconds of shrinking, and in all, at the start.
     before: (f64, f64),
@@ -26,7 +28,7 @@ struct Stopwatch<'a> {
 impl<'a> Stopwatch<'a> {
     fn start(
         summary: &'a mut Summary,
-        show: &'a mut dyn FnMut(&Summary),
+        show: Show<'a>,
         signature: String,
     ) -> Self {
         summary.now_shrinking = Some(signature);

@@ -22,6 +22,8 @@ pub struct Stray {
     pub divergence: Divergence,
 }
 
+type Allows<'a> = &'a dyn Fn(&Divergence) -> bool;
+
 /// One diverging case on its way to being minimal.
 pub struct Shrinking<'a> {
     lockstep: &'a mut Lockstep,
@@ -34,7 +36,7 @@ pub struct Shrinking<'a> {
     /// Causes that a candidate must not acquire, or it would fail for that reason instead.
     pub(crate) avoided: Vec<Needs>,
     /// If set, a candidate must keep these needs, and may then be wrong in any way that is allowed.
-    pub(crate) by_cause: Option<(Needs, &'a dyn Fn(&Divergence) -> bool)>,
+    pub(crate) by_cause: Option<(Needs, Allows<'a>)>,
     /// How the smallest case so far fails.
     pub(crate) latest: Option<Divergence>,
     /// The needs of the candidates that passed, for sides that run apart.
