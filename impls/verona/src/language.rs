@@ -2,7 +2,7 @@
 
 use arbitrary::Unstructured;
 use twinstep_core::{
-    Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side,
+    Boxed, Candidates, Error, Features, Info, Invariants, Language, Limits, Rejection, Side,
 };
 
 use crate::check::check;
@@ -29,6 +29,8 @@ fn info(revision: Revision) -> Info {
     let mut info = Info::new(name, "vsem");
     info.source = source;
     info.allows_edits = true;
+    info.limits = Limits::LONG_TAILED;
+    info.forms = syntax::forms::all(revision);
     info.rules = rule::all(revision);
     if revision == Revision::April08 {
         info.unreachable_rules =
@@ -100,6 +102,10 @@ macro_rules! language {
                     ("vir", Revision::April08) => vir::print(program).map_err(|it| it.to_string()),
                     _ => Err(format!("there is no format `{format}`")),
                 }
+            }
+
+            fn forms(&self, program: &Program, forms: &mut Vec<&'static str>) {
+                syntax::forms::used(program, forms);
             }
 
             fn size(&self, program: &Program) -> usize {

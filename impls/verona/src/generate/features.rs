@@ -17,6 +17,7 @@ pub const WAITING_SENDS: &str = "waiting-sends";
 pub const BUSY_FINALIZERS: &str = "busy-finalizers";
 pub const FORBIDDEN_CHANGES: &str = "forbidden-changes";
 pub const TYPE_ERRORS: &str = "type-errors";
+pub const TAILS: &str = "tails";
 
 pub fn features(revision: Revision) -> Vec<Feature> {
     let mut features = vec![
@@ -31,6 +32,7 @@ pub fn features(revision: Revision) -> Vec<Feature> {
             "among the errors, a reader's changes and a refused `freeze`",
         ),
         Feature::on(REVISION_SPECIFIC, "what the other revision would reject"),
+        Feature::on(TAILS, "recursion, and now and then a very large structure"),
     ];
     if revision == Revision::April08 {
         features.push(Feature::on(CONDITIONS, "`raise`, `throw`, and going on after an error"));

@@ -20,6 +20,7 @@ mod shrink;
 mod structures;
 mod style;
 mod table;
+mod tails;
 mod types;
 
 use arbitrary::Unstructured;
@@ -58,6 +59,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Fea
     };
     builder.declare_types();
     builder.write_main();
+    tails::extend(&mut builder.program, input, features);
     builder.program.number();
     builder.program
 }

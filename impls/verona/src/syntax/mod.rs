@@ -1,5 +1,6 @@
 //! The syntax tree, with its parser and printer.
 
+pub mod forms;
 mod lex;
 mod parse;
 mod print;

@@ -67,6 +67,35 @@ fn features_leave_things_out_and_put_them_in() {
 }
 
 #[test]
+fn counts_pass_256() {
+    let features = defaults(&Verona);
+    let mut most = [0; 4];
+    for program in (0..10_000).map(|seed| program(&Verona, &features, seed)) {
+        let counts = [
+            program.types.iter().map(|desc| desc.fields.len()).max(),
+            program.types.iter().map(|desc| desc.methods.len()).max(),
+            program.functions.iter().map(|function| function.params.len()).max(),
+            program.functions.iter().map(|function| function.body.len()).max(),
+        ];
+        most = std::array::from_fn(|at| most[at].max(counts[at].unwrap_or(0)));
+    }
+    assert!(most.iter().all(|count| *count > 256), "{most:?}");
+}
+
+fn assert_writes_every_form(language: &impl Language) {
+    let (features, mut written) = (defaults(language), Vec::new());
+    (0..300).for_each(|seed| language.forms(&program(language, &features, seed), &mut written));
+    let sorted = std::collections::BTreeSet::from_iter;
+    assert_eq!(sorted(written), sorted(language.info().forms));
+}
+
+#[test]
+fn every_form_is_written() {
+    assert_writes_every_form(&Verona);
+    assert_writes_every_form(&Verona0331);
+}
+
+#[test]
 fn programs_can_be_legal_in_both_revisions() {
     for text in texts(&Verona, &defaults(&Verona).set("revision-specific", false), 2_000) {
         assert!(Verona.parse(&text).is_ok() && Verona0331.parse(&text).is_ok(), "{text}");
