@@ -1,13 +1,16 @@
 #!/usr/bin/env python3
 """Measures every figure of docs/figures.md, except the mutants of scripts/mutants.
 
-Usage: scripts/figures.py [SECTION...]. With no argument it runs all, for about an hour.
+Usage: scripts/figures.py [SECTION...]. With no argument it runs all, for about two hours.
+$TWINSTEP names a binary to measure instead of building one.
 """
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
+import random
 import re
 import resource
 import statistics
@@ -15,14 +18,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-TWINSTEP = str(ROOT / "target/release/twinstep")
+TWINSTEP = os.environ.get("TWINSTEP", str(ROOT / "target/release/twinstep"))
 LANGUAGES = ["verona", "verona-0331", "arete", "lambda-ref", "psamathe"]
+WITH_UNSEEN_FAULTS = ["verona", "arete", "lambda-ref", "psamathe"]
 SEEDS = [1, 2, 3]
 RULE_FILE = "examples/rules/lambda-ref.md"
 Json = dict[str, Any]
@@ -148,10 +153,14 @@ def measured(command: list[str], variables: dict[str, str], code: int) -> resour
     return usage
 
 
+def hunted(words: str) -> list[Json]:
+    return [f for seed in SEEDS for f in twinstep(f"faults {words} --seed {seed}")["faults"]]
+
+
 def faults() -> None:
-    """Every planted fault, on three seeds."""
+    """The faults that were planted with the generators in view, on three seeds."""
     for language in LANGUAGES:
-        runs = [f for seed in SEEDS for f in twinstep(f"faults {language} --seed {seed}")["faults"]]
+        runs = hunted(f"{language} --batch 0")
         found = [fault for fault in runs if fault["found"]]
         sizes, shrinks = [f["size"] for f in found], [f["shrink_seconds"] for f in found]
         print(f"{language}: {hunts(runs)}; size {spread(sizes)}; shrink s {spread(shrinks)}")
@@ -159,17 +168,52 @@ def faults() -> None:
         print("".join(f"  {f['name']}: size {f['size']}\n" for f in odd), end="")
 
 
+def unseen() -> None:
+    """The faults that were written without a look at the generators, with feedback and blind."""
+    for batch, language in itertools.product((1, 2), WITH_UNSEEN_FAULTS):
+        for option in ("", "--blind"):
+            runs = hunted(f"{language} --batch {batch} {option}")
+            sizes = [fault["size"] for fault in runs if fault["found"]] or [0]
+            missed = Counter(fault["name"] for fault in runs if not fault["found"])
+            print(f"batch {batch}, {language} {option}: {hunts(runs)}; size {spread(sizes)}")
+            print(f"  missed: {dict(missed)}", flush=True)
+
+
+def pairs() -> None:
+    """A deep fault behind a known shallow one, for 50 random pairs."""
+    listed = {name: twinstep(f"list {name}")["faults"] for name in WITH_UNSEEN_FAULTS}
+    deep = [(name, fault) for name, own in listed.items() for fault in own if fault["deep"]]
+    dice, chosen = random.Random(1), []
+    for language, fault in dice.sample(deep, 50):
+        shallow = dice.choice([other for other in listed[language] if not other["deep"]])
+        chosen.append((language, shallow["name"], fault["name"]))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        runs = list(pool.map(lambda pair: hunt_behind(*pair), chosen))
+    print(hunts(runs))
+    print("missed:", [pair for pair, run in zip(chosen, runs, strict=True) if not run["found"]])
+
+
+def hunt_behind(language: str, shallow: str, deep: str) -> Json:
+    first = fuzz(f"{language} --seed 2 --cases 300 --jobs 1 --right fast+{shallow}")["findings"]
+    with tempfile.NamedTemporaryFile("w") as known:
+        known.writelines(f"{v['signature']}\n" for f in first for v in [f, *f["variants"]])
+        known.flush()
+        words = f"faults {language} --seed 1 --only {deep} --beside {shallow} --known"
+        result: Json = twinstep(words, known.name)["faults"][0]
+        return result
+
+
 def outcomes() -> None:
     """Verona's faults, comparing final outcomes alone."""
-    print(hunts(twinstep("faults verona --seed 1 --outcomes-only")["faults"]))
+    print(hunts(twinstep("faults verona --batch 0 --seed 1 --outcomes-only")["faults"]))
 
 
 def feedback() -> None:
     """Feedback against blind generation and cargo-fuzz, on Verona."""
     for name, option in [("feedback", ""), ("blind", "--blind")]:
-        runs = twinstep(f"faults verona --seed 1 {option}")["faults"]
-        pairs = fuzz(f"verona --seed 1 --jobs 1 {option}")["shapes"]
-        print(f"{name}: {hunts(runs)}; {pairs} pairs in 10 s")
+        runs = twinstep(f"faults verona --batch 0 --seed 1 {option}")["faults"]
+        shapes = fuzz(f"verona --seed 1 --jobs 1 {option}")["shapes"]
+        print(f"{name}: {hunts(runs)}; {shapes} pairs in 10 s")
     output("cargo", "fuzz", "build", "-s", "none", "verona")
     target = str(next(ROOT.glob("fuzz/target/*/release/verona")))
 
@@ -190,7 +234,7 @@ def feedback() -> None:
 
 def grouping() -> None:
     """Findings in a 10-second campaign, for each of Verona's faults."""
-    names = [fault["name"] for fault in twinstep("list verona")["faults"]]
+    names = [f["name"] for f in twinstep("list verona")["faults"] if not f["unseen_batch"]]
 
     def count(name: str) -> int:
         return len(fuzz(f"verona --seed 1 --jobs 1 --right fast+{name}")["findings"])
@@ -247,11 +291,12 @@ def long_campaign(words: str) -> None:
 
 def main() -> None:
     timed = [speed, jobs, redex, targets, scaling]
-    searches = [faults, outcomes, feedback, grouping, errata, campaigns]
+    searches = [faults, unseen, pairs, outcomes, feedback, grouping, errata, campaigns]
     sections = {section.__name__: section for section in timed + searches}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")
-    output("cargo", "build", "--quiet", "--release")
+    if "TWINSTEP" not in os.environ:
+        output("cargo", "build", "--quiet", "--release")
     for name in sys.argv[1:] or sections:
         print(f"\n## {name}: {sections[name].__doc__}", flush=True)
         sections[name]()
