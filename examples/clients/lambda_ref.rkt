@@ -128,7 +128,8 @@
     (define request (string->jsexpr line))
     (define-values (answer next)
       (match (hash-ref request 'type)
-        ["hello" (values (hasheq 'protocol 1 'hidden '("line")) '())]
+        ;; Redex would take minutes over one of the largest programs.
+        ["hello" (values (hasheq 'protocol 1 'hidden '("line") 'unsupported '("long-tails")) '())]
         ["start" (arrive "" (list (parse (hash-ref request 'program)) '()))]
         ["step" (apply arrive (first successors))]))
     (write-json answer)

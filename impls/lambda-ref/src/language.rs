@@ -10,7 +10,7 @@ use crate::syntax::{self, Tree};
 use crate::{check, generate, observe};
 use arbitrary::Unstructured;
 use twinstep_core::{
-    Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side,
+    Boxed, Candidates, Error, Features, Info, Invariants, Language, Limits, Rejection, Side,
 };
 
 /// The language `lambda-ref`.
@@ -31,6 +31,10 @@ impl Language for LambdaRef {
         info.errata = errata::table();
         info.faults = Bug::table();
         info.allows_edits = true;
+        info.forms = syntax::forms::all();
+        // A step costs as much as the term is large, so a program that never ends must stop early.
+        info.limits = Limits::LONG_TAILED;
+        (info.limits.steps, info.limits.heap) = (5_000, 4_000);
         info
     }
 

@@ -30,9 +30,12 @@ fn assert_agrees(options: &str, right: &str) {
 #[test]
 fn python_agrees_at_every_step_and_on_outcomes() {
     let Some(python) = python() else { return };
-    assert_agrees("--cases 2000 --max-steps 300", &format!("exec:{python} --serve"));
     assert_agrees(
-        "--cases 200 --max-steps 300 --with ill-typed",
+        "--cases 2000 --max-steps 300 --without long-tails",
+        &format!("exec:{python} --serve"),
+    );
+    assert_agrees(
+        "--cases 200 --max-steps 300 --with ill-typed --without long-tails",
         &format!("exec:{python} --serve"),
     );
     assert_agrees("--cases 40 --with ill-typed", &format!("cmd:{python} {{}}"));

@@ -40,7 +40,8 @@ pub fn stale_schedule(setup: &Setup, case: &Case) -> Option<String> {
     let moves = Some(case.directives.schedule.deviations()).filter(|moves| *moves > 0)?;
     let offers = Offers::of(setup, &Side::naive(), case)?;
     let pick = offers.replay.first_missed()?;
-    let has_actor = |offered: &Move| matches!(pick, Pick::Exact(actor, ..) if actor == offered.actor);
+    let has_actor =
+        |offered: &Move| matches!(pick, Pick::Exact(actor, ..) if actor == offered.actor);
     let is_never_offered = offers.moves.iter().any(has_actor)
         && offers.moves.iter().all(|offered| Pick::of(*offered) != pick);
     let is_probe = moves == 1

@@ -3,22 +3,33 @@
 //! A program binds a few cells and functions, runs some statements, and gives a natural that
 //! depends on the store.
 
+mod contexts;
+mod erase;
 mod productions;
+mod prune;
+mod recursion;
 mod shrink;
+mod tails;
 
 pub use shrink::shrink;
 
-use crate::syntax::{Form, Tree, Type};
+use crate::syntax::{Form, Spelling, Tree, Type};
 use arbitrary::Unstructured;
+use fastrand::Rng;
+use twinstep_core::generate::Tails;
 use twinstep_core::{Feature, Features, Symbol};
 
 pub const RECURSION: &str = "recursion";
 pub const LARGE_NUMERALS: &str = "large-numerals";
+pub const LONG_TAILS: &str = "long-tails";
+pub const SPELLINGS: &str = "spellings";
 pub const ILL_TYPED: &str = "ill-typed";
 
-pub const FEATURES: [Feature; 3] = [
-    Feature::on(RECURSION, "functions that call themselves through the store"),
+pub const FEATURES: [Feature; 5] = [
+    Feature::on(RECURSION, "functions that call themselves and each other through the store"),
     Feature::on(LARGE_NUMERALS, "numerals around 256"),
+    Feature::on(LONG_TAILS, "now and then a count or a depth of up to 268, or numerals up to 2^39"),
+    Feature::on(SPELLINGS, "now and then a comment, other spellings and fewer parentheses"),
     Feature::off(ILL_TYPED, "subterms of the wrong type, so that programs stick"),
 ];
 
@@ -31,32 +42,52 @@ const NAMES: [Symbol; 7] = {
 };
 
 pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Tree {
+    if bytes.is_empty() {
+        return Form::Nat(0).at(1);
+    }
+    let tails = Tails::draw(bytes, tails::DIMENSIONS.len());
+    let [share, spelling, seed @ ..]: [u8; 4] = bytes.arbitrary().unwrap_or_default();
+    let (long_tails, large_numerals) = (features.has(LONG_TAILS), features.has(LARGE_NUMERALS));
+    // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
+    let is_large = long_tails
+        && share >= 128
+        && (0..tails::DIMENSIONS.len()).any(|dimension| tails.far(dimension).is_some());
     let mut generator = Generator {
         bytes,
+        noise: is_large.then(|| Rng::with_seed(u16::from_le_bytes(seed).into())),
+        tails: if is_large { tails } else { Tails::default() },
         scope: Vec::with_capacity(12),
         line: 0,
         recursion: features.has(RECURSION),
-        large_numerals: features.has(LARGE_NUMERALS),
+        large_numerals,
+        favours_boundaries: long_tails && large_numerals && share % 8 == 7,
         ill_typed: features.has(ILL_TYPED),
         avoids_functions_below: 0,
     };
-    if generator.bytes.is_empty() {
-        return generator.make(Form::Nat(0));
-    }
-    if generator.one_in(8) {
+    let program = if !is_large && generator.one_in(8) {
         let ty = generator.any_type(2);
-        return generator.term(&ty, 20);
+        generator.term(&ty, 20)
+    } else {
+        let bindings = 1 + generator.below(3);
+        generator.program(bindings)
+    };
+    match spelling {
+        240..248 if features.has(SPELLINGS) => program.spelt(Spelling::Ascii),
+        248.. if features.has(SPELLINGS) => program.spelt(Spelling::Worded),
+        _ => program,
     }
-    let bindings = 1 + generator.below(3);
-    generator.program(bindings)
 }
 
 struct Generator<'a, 'b> {
     bytes: &'a mut Unstructured<'b>,
+    /// What a large program draws on once the bytes run out.
+    noise: Option<Rng>,
+    tails: Tails,
     scope: Vec<(Symbol, Type)>,
     line: u32,
     recursion: bool,
     large_numerals: bool,
+    favours_boundaries: bool,
     ill_typed: bool,
     /// The functions in this much of the scope are not used. A stored function that calls an older
     /// one may be calling itself, with nothing to stop it.
@@ -71,9 +102,12 @@ fn holds_function(ty: &Type) -> bool {
 }
 
 impl Generator<'_, '_> {
-    /// A number below `bound`, which is at most 256. It is 0 once the bytes run out.
+    /// A number below `bound`, or 0 if there is nothing left to draw on.
     fn below(&mut self, bound: usize) -> usize {
-        let byte = self.bytes.bytes(1).map_or(0, |byte| byte[0]);
+        let byte = match self.bytes.bytes(1) {
+            Ok(byte) => byte[0],
+            Err(_) => self.noise.as_mut().map_or(0, |noise| noise.u8(..)),
+        };
         (usize::from(byte) * bound) >> 8
     }
 
@@ -109,8 +143,17 @@ impl Generator<'_, '_> {
 
     /// A variable in scope whose type passes `fits`.
     fn variable(&mut self, fits: impl Fn(&Type) -> bool) -> Option<(Tree, Type)> {
+        let start = self.below(self.scope.len());
+        self.variable_from(start, fits)
+    }
+
+    /// The first such variable from this position on, going round.
+    fn variable_from(
+        &mut self,
+        start: usize,
+        fits: impl Fn(&Type) -> bool,
+    ) -> Option<(Tree, Type)> {
         let count = self.scope.len();
-        let start = self.below(count.min(256));
         let (name, ty) = (start..count).chain(0..start).find_map(|at| {
             let (name, ty) = &self.scope[at];
             let is_usable = fits(ty)
@@ -123,10 +166,41 @@ impl Generator<'_, '_> {
 
     fn lambda(&mut self, parameter: Type, body: impl FnOnce(&mut Self) -> Tree) -> Tree {
         let name = NAMES[self.below(NAMES.len())];
-        self.scope.push((name, parameter.clone()));
+        self.function(&[(name, parameter)], body)
+    }
+
+    fn within(
+        &mut self,
+        variables: &[(Symbol, Type)],
+        body: impl FnOnce(&mut Self) -> Tree,
+    ) -> Tree {
+        self.scope.extend_from_slice(variables);
         let body = body(self);
-        self.scope.pop();
-        self.make(Form::Abs(name, parameter, body))
+        self.scope.truncate(self.scope.len() - variables.len());
+        body
+    }
+
+    fn function(
+        &mut self,
+        parameters: &[(Symbol, Type)],
+        body: impl FnOnce(&mut Self) -> Tree,
+    ) -> Tree {
+        let body = self.within(parameters, body);
+        parameters
+            .iter()
+            .rfold(body, |body, (name, ty)| self.make(Form::Abs(*name, ty.clone(), body)))
+    }
+
+    /// `(λname:T. body) bound`.
+    fn with(&mut self, name: Symbol, ty: Type, bound: Tree, body: Tree) -> Tree {
+        let function = self.make(Form::Abs(name, ty, body));
+        self.make(Form::App(function, bound))
+    }
+
+    /// `first; rest`.
+    fn then(&mut self, first: Form, rest: Tree) -> Tree {
+        let first = self.make(first);
+        self.make(Form::Seq(first, rest))
     }
 
     /// `(λx:T. body) t`, where `t` has about `size` nodes.
@@ -142,6 +216,9 @@ impl Generator<'_, '_> {
             let ty = if is_first { Type::reference(Type::Nat) } else { self.binding_type() };
             let size = if holds_function(&ty) { 6 } else { 1 + self.below(3) };
             return self.bind(ty, size, |this| this.program(bindings - 1));
+        }
+        if let Some(large) = self.stretch() {
+            return large;
         }
         let mut statements = Vec::new();
         for _ in 0..=self.below(2) {

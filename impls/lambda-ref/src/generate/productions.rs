@@ -2,13 +2,18 @@
 
 use super::{Generator, holds_function};
 use crate::syntax::{Form, Tree, Type};
+use arbitrary::Unstructured;
 use twinstep_core::Symbol;
+use twinstep_core::generate::boundary;
+
+/// The greatest power of two that may be written.
+const NUMERAL_BITS: u32 = 39;
 
 /// Makes a term of the type in about so many nodes, or declines.
 type Production = fn(&mut Generator<'_, '_>, &Type, usize) -> Option<Tree>;
 
 /// Each production, after its weight and the least size at which it is tried.
-const PRODUCTIONS: [(usize, usize, Production); 10] = [
+const PRODUCTIONS: [(usize, usize, Production); 11] = [
     (8, 0, |g, ty, size| g.use_variable(ty, size)),
     (9, 0, |g, ty, size| Some(g.introduce(ty, size))),
     (2, 3, |g, ty, size| Some(g.conditional(ty, size))),
@@ -17,7 +22,8 @@ const PRODUCTIONS: [(usize, usize, Production); 10] = [
     (1, 3, |g, ty, size| Some(g.application(ty, size))),
     (1, 2, |g, ty, size| Some(g.load(ty, size))),
     (1, 4, |g, ty, size| g.call_twice(ty, size)),
-    (1, 6, |g, ty, _| g.knot(ty)),
+    (1, 4, |g, ty, size| Some(g.surround(ty, size))),
+    (1, 6, |g, ty, _| g.recurse(ty)),
     (2, 0, |g, _, size| g.wrong_type(size)),
 ];
 
@@ -73,17 +79,26 @@ impl Generator<'_, '_> {
             Type::Bool => Form::Bool(self.one_in(2)),
             Type::Nat if size >= 2 && self.one_in(3) => Form::Pred(self.term(ty, rest / 2)),
             Type::Nat if size >= 2 => Form::Succ(self.term(ty, rest / 2)),
-            Type::Nat if self.large_numerals && self.one_in(32) => {
-                Form::Nat(254 + self.below(4) as u64)
-            }
-            Type::Nat => Form::Nat(self.below(7) as u64),
+            Type::Nat => Form::Nat(self.numeral()),
             Type::Ref(content) => Form::Ref(self.term(content, rest)),
             Type::Fun(parts) => return self.lambda(parts.0.clone(), |g| g.term(&parts.1, rest)),
         };
         self.make(form)
     }
 
-    fn assignment(&mut self, size: usize) -> Tree {
+    fn numeral(&mut self) -> u64 {
+        if self.favours_boundaries && self.one_in(2) {
+            let choice = [self.below(256) as u8, self.below(256) as u8];
+            return match self.below(4) {
+                0 => (2 << self.below(NUMERAL_BITS as usize)) - 1 + self.below(3) as u64,
+                _ => boundary(&mut Unstructured::new(&choice), NUMERAL_BITS) as u64,
+            };
+        }
+        let is_large = self.large_numerals && self.one_in(32);
+        (if is_large { 254 + self.below(4) } else { self.below(7) }) as u64
+    }
+
+    pub(super) fn assignment(&mut self, size: usize) -> Tree {
         let (target, content) = match self.variable(|ty| matches!(ty, Type::Ref(_))) {
             Some((cell, Type::Ref(content))) if !self.one_in(5) => (cell, (*content).clone()),
             _ => {
@@ -145,38 +160,14 @@ impl Generator<'_, '_> {
         Some(self.make(form))
     }
 
-    /// Landin's knot, counting down:
-    /// `(λk. k := (λn. if iszero n then base else more ((!k) (pred n))); (!k) count) (ref λn. t)`.
-    fn knot(&mut self, ty: &Type) -> Option<Tree> {
-        const K: Symbol = Symbol::short("k");
-        const N: Symbol = Symbol::short("n");
-        if !self.recursion || !matches!(ty, Type::Nat | Type::Unit) {
-            return None;
-        }
-        let call = |g: &mut Self, argument: Form| {
-            let cell = g.make(Form::Var(K));
-            let form = Form::App(g.make(Form::Deref(cell)), g.make(argument));
-            g.make(form)
-        };
-        let n = self.make(Form::Var(N));
-        self.scope.push((N, Type::Nat));
-        let again = call(self, Form::Pred(n.clone()));
-        let more = match ty {
-            Type::Nat if !self.one_in(3) => Form::Succ(again),
-            _ => Form::Seq(self.term(&Type::Unit, 3), again),
-        };
-        let body = Form::If(self.make(Form::IsZero(n)), self.term(ty, 0), self.make(more));
-        let first = Form::Abs(N, Type::Nat, self.term(ty, 0));
-        self.scope.pop();
-        let second = Form::Abs(N, Type::Nat, self.make(body));
-        let tie = Form::Assign(self.make(Form::Var(K)), self.make(second));
-        let count = Form::Nat(1 + self.below(4) as u64);
-        let run = Form::Seq(self.make(tie), call(self, count));
-        let cell_type = Type::reference(Type::function(Type::Nat, ty.clone()));
-        let function = Form::Abs(K, cell_type, self.make(run));
-        let cell = Form::Ref(self.make(first));
-        let form = Form::App(self.make(function), self.make(cell));
-        Some(self.make(form))
+    fn surround(&mut self, ty: &Type, size: usize) -> Tree {
+        let inner = self.term(ty, size / 2);
+        self.any_context(inner, ty)
+    }
+
+    fn recurse(&mut self, ty: &Type) -> Option<Tree> {
+        let depth = [1, 2, 1, 2, 3, 3, 4, 6][self.below(8)];
+        self.recursion.then(|| self.recursive(ty, depth))
     }
 
     fn wrong_type(&mut self, size: usize) -> Option<Tree> {

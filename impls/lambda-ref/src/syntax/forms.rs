@@ -1,11 +1,41 @@
-//! Names for the forms of syntax.
+//! Names for the forms of syntax. Types have none: no step depends on one, and a cause that
+//! seemed to need one would be split by it.
 
-use super::{Form, Term};
+use super::{Form, Spelling, Term};
 use crate::deep;
+
+const TERMS: [&str; 16] = [
+    "variable",
+    "unit",
+    "Boolean",
+    "zero",
+    "numeral",
+    "long numeral",
+    "λ",
+    "application",
+    "sequence",
+    "ref",
+    "dereference",
+    "assignment",
+    "if",
+    "succ",
+    "pred",
+    "iszero",
+];
+const SPELLINGS: [&str; 3] = ["comment", "ascii spelling", "worded spelling"];
+
+pub fn all() -> Vec<&'static str> {
+    [&TERMS[..], &SPELLINGS].concat()
+}
 
 impl Term {
     /// Appends its form and those of all within it.
     pub(crate) fn forms(&self, forms: &mut Vec<&'static str>) {
+        match self.spelling {
+            Spelling::Usual => {}
+            Spelling::Ascii => forms.extend(["comment", "ascii spelling"]),
+            Spelling::Worded => forms.extend(["comment", "worded spelling"]),
+        }
         forms.push(match self.form {
             Form::Var(_) => "variable",
             Form::Unit => "unit",

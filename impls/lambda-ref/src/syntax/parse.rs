@@ -1,7 +1,7 @@
 //! Tokens to a closed term.
 
 use super::lex::{Token, tokens};
-use super::{Form, Tree, Type};
+use super::{Form, Spelling, Tree, Type};
 use crate::deep;
 use twinstep_core::{Rejection, Symbol};
 
@@ -17,7 +17,7 @@ type Parsed<T> = Result<T, Rejection>;
 
 pub fn parse(text: &str) -> Parsed<Tree> {
     let mut parser = Parser { tokens: tokens(text)?, at: 0, scope: Vec::new(), nesting: 0 };
-    let term = parser.sequence()?;
+    let term = parser.sequence()?.spelt(Spelling::of(text));
     if parser.peek().text.is_empty() { Ok(term) } else { parser.expected("the end of the program") }
 }
 

@@ -1,6 +1,6 @@
-//! Terms to text, in the Unicode spelling.
+//! Terms to text.
 
-use super::{Form, Term, Type};
+use super::{Form, Spelling, Term, Type};
 use crate::deep;
 use std::fmt::{self, Write};
 
@@ -37,14 +37,21 @@ impl fmt::Display for Type {
 }
 
 pub fn print(term: &Term) -> String {
-    let mut printer = Printer { text: String::new(), indent: 0 };
+    let spelling = term.spelling;
+    let mut printer = Printer { text: spelling.heading().to_owned(), indent: 0, spelling };
     printer.term(term, Level::Sequence);
-    printer.text + "\n"
+    let text = printer.text + "\n";
+    match spelling {
+        Spelling::Usual => text,
+        Spelling::Ascii => text.replace('λ', "\\").replace('→', "->"),
+        Spelling::Worded => text.replace('λ', "lambda ").replace(":=", "≔"),
+    }
 }
 
 struct Printer {
     text: String,
     indent: usize,
+    spelling: Spelling,
 }
 
 impl Printer {
@@ -74,15 +81,29 @@ impl Printer {
             _ => Level::Atom,
         };
         if level >= wanted {
-            return deep(|| self.bare(term));
+            return deep(|| self.bare(term, wanted == Level::Sequence));
         }
         self.word('(').indent += 1;
-        deep(|| self.bare(term)).indent -= 1;
+        deep(|| self.bare(term, true)).indent -= 1;
         self.word(')')
     }
 
-    fn bare(&mut self, term: &Term) -> &mut Self {
+    /// An operand, which `is_last` if nothing follows that it could swallow.
+    fn operand(&mut self, term: &Term, usual: Level, is_last: bool) -> &mut Self {
+        match term.form {
+            _ if self.spelling == Spelling::Usual => self.term(term, usual),
+            Form::App(..) | Form::Seq(..) | Form::Assign(..) => self.term(term, usual),
+            Form::Abs(..) | Form::If(..) if !is_last => self.term(term, usual),
+            _ => deep(|| self.bare(term, is_last)),
+        }
+    }
+
+    fn bare(&mut self, term: &Term, is_last: bool) -> &mut Self {
         use Level::*;
+        let (enclosed, assigned) = match self.spelling {
+            Spelling::Usual => (Application, Application),
+            _ => (Sequence, Statement),
+        };
         match &term.form {
             Form::Var(name) => self.word(name),
             Form::Unit => self.word("unit"),
@@ -95,24 +116,24 @@ impl Printer {
             }
             Form::App(function, argument) => {
                 let level = if matches!(function.form, Form::App(..)) { Application } else { Atom };
-                self.term(function, level).gap(function).term(argument, Atom)
+                self.term(function, level).gap(function).operand(argument, Atom, is_last)
             }
             Form::Seq(first, rest) => {
                 self.term(first, Statement).word(';').gap(term).term(rest, Sequence)
             }
             Form::Assign(target, value) => {
-                self.term(target, Application).word(" := ").term(value, Application)
+                self.term(target, Application).word(" := ").term(value, assigned)
             }
             Form::If(condition, yes, no) => {
-                self.word("if ").term(condition, Application).gap(term);
-                self.word("then ").term(yes, Application).gap(term);
+                self.word("if ").term(condition, enclosed).gap(term);
+                self.word("then ").term(yes, enclosed).gap(term);
                 self.word("else ").term(no, Statement)
             }
-            Form::Deref(operand) => self.word('!').term(operand, Prefix),
-            Form::Ref(operand) => self.word("ref ").term(operand, Atom),
-            Form::Succ(operand) => self.word("succ ").term(operand, Atom),
-            Form::Pred(operand) => self.word("pred ").term(operand, Atom),
-            Form::IsZero(operand) => self.word("iszero ").term(operand, Atom),
+            Form::Deref(operand) => self.word('!').operand(operand, Prefix, is_last),
+            Form::Ref(operand) => self.word("ref ").operand(operand, Atom, is_last),
+            Form::Succ(operand) => self.word("succ ").operand(operand, Atom, is_last),
+            Form::Pred(operand) => self.word("pred ").operand(operand, Atom, is_last),
+            Form::IsZero(operand) => self.word("iszero ").operand(operand, Atom, is_last),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The syntax tree.
 
+use super::Spelling;
 use crate::deep;
 use std::sync::Arc;
 use twinstep_core::Symbol;
@@ -33,6 +34,8 @@ pub struct Term {
     /// Its nodes, saturating. A numeral is one node and annotations are none.
     pub(crate) size: u32,
     pub(crate) height: u32,
+    /// How it is printed, if it is a whole program.
+    pub(crate) spelling: Spelling,
 }
 
 #[derive(Clone, Debug)]
@@ -79,19 +82,24 @@ impl Form {
     /// Makes the term. `succ` of a numeral is the next numeral, spelled differently.
     #[inline]
     pub fn at(self, line: u32) -> Tree {
+        let spelling = Spelling::Usual;
         if let Self::Succ(operand) = &self
             && let Self::Nat(n) = operand.form
         {
-            return Arc::new(Term { form: Self::Nat(n + 1), line, size: 1, height: 1 });
+            return Arc::new(Term { form: Self::Nat(n + 1), line, size: 1, height: 1, spelling });
         }
         let (size, height) = self.children().fold((1u32, 1), |(size, height), child| {
             (size.saturating_add(child.size), height.max(child.height + 1))
         });
-        Arc::new(Term { form: self, line, size, height })
+        Arc::new(Term { form: self, line, size, height, spelling })
     }
 }
 
 impl Term {
+    pub(crate) fn spelt(&self, spelling: Spelling) -> Tree {
+        Arc::new(Self { form: self.form.clone(), spelling, ..*self })
+    }
+
     /// The same construct around new subterms, which are made left to right.
     pub(crate) fn map(self: &Tree, mut new: impl FnMut(&Tree) -> Tree) -> Tree {
         use Form::*;

@@ -21,9 +21,22 @@ fn the_corpus_passes_and_fires_every_rule() {
 #[test]
 fn generated_programs_agree_and_mostly_end() {
     for ill_typed in [false, true] {
-        let coverage = twins().feature("ill-typed", ill_typed).assert_agree(5_000);
+        let coverage = twins()
+            .feature("long-tails", false)
+            .feature("ill-typed", ill_typed)
+            .assert_agree(1_500);
         assert_eq!(coverage.unfired, [""; 0]);
-        assert!(coverage.inconclusive < 50);
+        assert!(coverage.inconclusive < 15);
+    }
+}
+
+#[test]
+fn a_campaign_writes_every_form_and_goes_far() {
+    let coverage = twins().assert_agree(1_000);
+    assert_eq!(coverage.ungenerated, [""; 0]);
+    assert!(coverage.inconclusive < 10, "{coverage:?}");
+    for (dimension, least) in [("call depth", 257), ("cell nodes", 65), ("integer bits", 33)] {
+        assert!(coverage.maxima[dimension] >= least, "{coverage:?}");
     }
 }
 

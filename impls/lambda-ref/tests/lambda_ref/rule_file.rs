@@ -5,7 +5,7 @@ use std::path::Path;
 use twinstep_core::testing::{Twins, shared_suite};
 
 fn against(path: &Path) -> Twins {
-    twins().left(&format!("rules:{}", path.display()))
+    twins().left(&format!("rules:{}", path.display())).feature("long-tails", false)
 }
 
 fn ours() -> Twins {

@@ -26,11 +26,7 @@ struct Stopwatch<'a> {
 }
 
 impl<'a> Stopwatch<'a> {
-    fn start(
-        summary: &'a mut Summary,
-        show: Show<'a>,
-        signature: String,
-    ) -> Self {
+    fn start(summary: &'a mut Summary, show: Show<'a>, signature: String) -> Self {
         summary.now_shrinking = Some(signature);
         Self {
             before: (summary.shrinking_seconds, summary.seconds),

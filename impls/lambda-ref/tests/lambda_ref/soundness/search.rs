@@ -78,7 +78,8 @@ fn any_part(text: &str, rng: &mut Rng) -> std::ops::Range<usize> {
 
 /// Copies parts of generated programs over each other. Returns how many mutants were run.
 pub fn mutants(programs: u64) -> usize {
-    let (twins, features) = (Twins::new(LambdaRef), Features::defaults(&LambdaRef.info()));
+    let (twins, features) =
+        (Twins::new(LambdaRef), Features::defaults(&LambdaRef.info()).set("long-tails", false));
     let mut count = 0;
     for seed in 0..programs {
         let (mut rng, mut bytes) = (Rng::with_seed(seed), [0; 100]);
