@@ -6,7 +6,8 @@ use crate::syntax::{self, Program};
 use crate::{check, fast, generate, invariants, naive, observe};
 use arbitrary::Unstructured;
 use twinstep_core::{
-    Boxed, Candidates, Error, Features, Info, Invariants, Language, Rejection, Side, Switches,
+    Boxed, Candidates, Error, Features, Info, Invariants, Language, Limits, Rejection, Side,
+    Switches,
 };
 
 /// `psamathe`: flows of assets between locators, with a type system that keeps them from being lost.
@@ -24,6 +25,10 @@ impl Language for Psamathe {
         info.errata = errata::table();
         info.faults = Bug::table();
         info.allows_edits = true;
+        info.forms = syntax::forms::all();
+        // A step costs as much as the state is large, so a program that never ends must stop early.
+        info.limits = Limits::LONG_TAILED;
+        (info.limits.steps, info.limits.depth, info.limits.heap) = (8_000, 320, 5_000);
         info
     }
 
@@ -37,6 +42,10 @@ impl Language for Psamathe {
 
     fn print(&self, program: &Program) -> String {
         program.to_string()
+    }
+
+    fn forms(&self, program: &Program, forms: &mut Vec<&'static str>) {
+        syntax::forms::used(program, forms);
     }
 
     fn size(&self, program: &Program) -> usize {

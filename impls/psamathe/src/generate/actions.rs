@@ -1,11 +1,10 @@
 //! The actions that programs are made of.
 
-use super::values::{Spot, field, key_of, nat, select, variable};
+use super::values::{Spot, field, nat, select, variable};
 use super::{Builder, world};
 use crate::check::{Held, Shape, Slot, Ty};
 use crate::syntax::{Action, Call, Flow, Form, Locator, Quantity};
 use std::rc::Rc;
-use twinstep_core::Symbol;
 
 struct Choice {
     weight: u32,
@@ -26,17 +25,24 @@ const CHOICES: &[Choice] = choices! {
     8 move_whole if |_| true;
     8 move_part if |_| true;
     20 move_part if |b| b.is_guarded;
-    40 look_up if |b| b.is_guarded && b.keyed_table().is_some();
+    30 look_up if |b| b.is_guarded && b.numbered_table().is_some();
+    3 short_table if |b| b.depth == 0;
+    1 any_twins if |b| b.depth == 0 && !b.is_lean;
+    3 require if |b| b.is_guarded;
     5 copy if |_| true;
     2 gather if |_| true;
     3 discard if |_| true;
     3 mint_many if |_| true;
     2 shuttle if |_| true;
     10 shuttle if |b| b.checker.scope.bound > 0;
-    14 transform if |b| b.allowed.transformers && b.depth < 3;
-    1 count_down if |b| b.allowed.transformers && b.allowed.tries && b.depth < 2;
+    14 transform if |b| b.allowed.transformers && b.may_call();
+    1 procedure if |b| b.allowed.transformers && b.may_call();
+    1 several_parameters if |b| b.depth == 0 && b.may_call();
+    3 recurse if |b| b.depth == 0 && b.may_call();
+    1 recurse if |b| b.depth == 1 && b.may_call();
     28 guarded if |b| b.allowed.tries && b.depth == 0;
-    6 guarded if |b| b.allowed.tries && b.depth < 3;
+    6 guarded if |b| b.allowed.tries && b.may_call();
+    5 any_flow if |b| b.is_guarded && b.may_call();
     500 any_flow if |b| b.allowed.unguided && b.depth == 0 && b.checker.scope.variables.len() > 1;
     60 any_flow if |b| b.allowed.unguided && b.depth > 0;
     6 near_miss if |b| b.slips > 0;
@@ -82,13 +88,13 @@ impl Builder<'_> {
         self.declare(ty).1
     }
 
-    fn create(&mut self) -> Option<()> {
+    pub(super) fn create(&mut self) -> Option<()> {
         let ty = self.themed();
         let destination = self.declare(&ty).1;
         self.make(&Slot::new(Quantity::Any, &ty).when_present(), destination)
     }
 
-    fn add(&mut self) -> Option<()> {
+    pub(super) fn add(&mut self) -> Option<()> {
         let Spot { locator, slot } = self.spot()?;
         let wanted = match slot.ty.element() {
             Some(element) if self.percent(70) => element.clone(),
@@ -97,7 +103,7 @@ impl Builder<'_> {
         self.make(&wanted.when_present(), locator)
     }
 
-    fn move_whole(&mut self) -> Option<()> {
+    pub(super) fn move_whole(&mut self) -> Option<()> {
         let Spot { locator, slot } = self.full_spot()?;
         let destination = self.destination(&slot.ty, false);
         self.flow(locator, None, destination)
@@ -111,26 +117,12 @@ impl Builder<'_> {
         self.flow(part.locator, None, destination)
     }
 
-    /// A variable that may hold rows with a numeric key.
-    fn keyed_table(&self) -> Option<Symbol> {
-        let is_keyed = |slot: &Slot| {
-            let key = slot.ty.element().and_then(|row| key_of(&slot.ty, &row.ty));
-            slot.quantity != Quantity::Empty
-                && key.is_some_and(|key| matches!(key.ty.shape, Shape::Nat))
-        };
-        let mut variables = self.checker.scope.variables.iter();
-        variables.find(|each| is_keyed(&each.held.slot)).map(|each| each.name)
-    }
-
-    /// Reads a row, or moves it to the end of its table.
-    fn look_up(&mut self) -> Option<()> {
-        let table = variable(self.keyed_table()?);
-        let row = select(table.clone(), nat(self.rng.u64(..3)));
-        if self.rng.bool() {
-            return self.flow(row, None, table);
-        }
-        let source = self.copy_of(row);
-        self.flow(source, None, Form::Consume.into())
+    /// Reverts unless a flag is set.
+    fn require(&mut self) -> Option<()> {
+        let (name, flag) = self.declare(&self.checker.bool.clone());
+        let source = self.value(&Slot::new(Quantity::One, &self.checker.bool))?;
+        self.flow(source, None, flag)?;
+        self.flow(select(variable(name), Form::Bool(true).into()), None, variable(name))
     }
 
     fn copy(&mut self) -> Option<()> {
@@ -161,15 +153,13 @@ impl Builder<'_> {
     fn mint_many(&mut self) -> Option<()> {
         let ty = self.themed();
         let (_, new) = self.constructor(&Slot::new(Quantity::Any, &ty))?;
-        let numbers = self.serial..self.serial + self.rng.u64(..4);
-        self.serial = numbers.end;
-        let element = Slot::new(Quantity::Any, &self.checker.nat).written();
+        let numbers: Vec<_> = (0..self.rng.u8(..4)).map(|_| self.next_serial(new.name)).collect();
         let destination = self.destination(&ty, true);
-        self.flow(Form::List(element, numbers.map(nat).collect()).into(), Some(new), destination)
+        self.flow(self.number_list(&numbers), Some(new), destination)
     }
 
     /// Moves a value out and back in.
-    fn shuttle(&mut self) -> Option<()> {
+    pub(super) fn shuttle(&mut self) -> Option<()> {
         let spot = self.full_spot()?;
         self.shuttle_spot(spot)
     }
@@ -184,24 +174,45 @@ impl Builder<'_> {
     }
 
     fn guarded(&mut self) -> Option<()> {
+        self.try_catch(4 - self.depth as usize, 20, |_| Some(()), |_| Some(()))
+    }
+
+    /// Puts what `build` writes in a `try`, if there may be one.
+    pub(super) fn guard(
+        &mut self,
+        reverts: u32,
+        build: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> Option<()> {
+        if self.allowed.tries {
+            self.try_catch(0, reverts, build, |_| Some(()))
+        } else {
+            build(self)
+        }
+    }
+
+    /// A body of `open` and some actions, which reverts so many times in a hundred, and a handler
+    /// that begins with `rescue`.
+    pub(super) fn try_catch(
+        &mut self,
+        actions: usize,
+        reverts: u32,
+        open: impl FnOnce(&mut Self) -> Option<()>,
+        rescue: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> Option<()> {
         let (before, was_guarded) = (self.checker.scope.clone(), self.is_guarded);
         let first_local = before.variables.len();
         let close = |builder: &mut Self| builder.dispose_from(first_local);
         self.is_guarded = true;
-        let body = self.inner_block(
-            4 - self.depth as usize,
-            |_| Some(()),
-            |builder| {
-                if builder.percent(20) {
-                    builder.propose(Action::Revert, 0)
-                } else {
-                    close(builder)
-                }
-            },
-        );
+        let body = self.inner_block(actions, open, |builder| {
+            if builder.percent(reverts) {
+                builder.propose(Action::Revert, 0)
+            } else {
+                close(builder)
+            }
+        });
         self.is_guarded = was_guarded;
         let after_body = std::mem::replace(&mut self.checker.scope, before);
-        let action = Action::Try(body?, self.inner_block(1, |_| Some(()), close)?);
+        let action = Action::Try(body?, self.inner_block(actions.min(1), rescue, close)?);
         self.checker.join(after_body, Default::default());
         self.passes(60).then(|| self.block.push(action.into()))
     }

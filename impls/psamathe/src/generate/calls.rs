@@ -1,5 +1,6 @@
 //! Transformers, each written for the place that first calls it.
 
+use super::recursion::COUNT;
 use super::values::{Spot, nat, select, variable};
 use super::{Builder, world};
 use crate::check::{Slot, Ty};
@@ -9,14 +10,14 @@ use std::rc::Rc;
 use twinstep_core::Symbol;
 
 const ARGUMENTS: [Symbol; 2] = [Symbol::short("u"), Symbol::short("v")];
-const ELEMENT: Symbol = Symbol::short("x");
-const RESULT: Symbol = Symbol::short("r");
+pub const ELEMENT: Symbol = Symbol::short("x");
+pub const RESULT: Symbol = Symbol::short("r");
 
 fn flow(source: Locator, through: Option<Call>, destination: Locator) -> Statement {
     Action::Flow(Flow { source, through, destination }).into()
 }
 
-fn call(name: Symbol, type_arguments: Vec<Base>, arguments: Vec<Locator>) -> Call {
+pub fn call(name: Symbol, type_arguments: Vec<Base>, arguments: Vec<Locator>) -> Call {
     Call { is_new: false, name, type_arguments, arguments }
 }
 
@@ -33,17 +34,22 @@ fn generalize(base: &mut Base, special: &Base) {
 }
 
 impl Builder<'_> {
+    pub(super) fn transformer_name(&mut self) -> Symbol {
+        self.begun += 1;
+        Symbol::new(&format!("f{}", self.begun))
+    }
+
     pub(super) fn signature(
         &mut self,
         arguments: &[Spot],
         element: &Slot,
         result: &Slot,
     ) -> Signature {
-        self.begun += 1;
-        let arguments = ARGUMENTS.into_iter().zip(arguments.iter().map(|spot| spot.slot.written()));
+        let names = ARGUMENTS.into_iter().chain((2..).map(|at| Symbol::new(&format!("u{at}"))));
+        let arguments = names.zip(arguments.iter().map(|spot| spot.slot.written()));
         Signature {
             at: Position::default(),
-            name: Symbol::new(&format!("f{}", self.begun)),
+            name: self.transformer_name(),
             type_parameters: Vec::new(),
             parameters: arguments.chain([(ELEMENT, element.written())]).collect(),
             result: (RESULT, result.written()),
@@ -65,6 +71,16 @@ impl Builder<'_> {
         if special.combines() && !special.is_immutable() && self.rng.bool() {
             modifiers = modifiers.and(Modifiers::FUNGIBLE);
         }
+        let promises = [
+            (Modifiers::CONSUMABLE, special.is_consumable),
+            (Modifiers::UNIQUE, special.modifiers.has(Modifiers::UNIQUE)),
+            (Modifiers::IMMUTABLE, special.is_immutable()),
+        ];
+        for (promise, is_kept) in promises {
+            if is_kept && self.percent(25) {
+                modifiers = modifiers.and(promise);
+            }
+        }
         signature.type_parameters.push(TypeParameter { name: world::PARAMETER, modifiers });
         let written = special.written();
         for (_, ty) in signature.parameters.iter_mut().chain([&mut signature.result]) {
@@ -83,16 +99,21 @@ impl Builder<'_> {
         let caller = self.checker.scope.clone();
         self.checker.declare(&signature);
         self.checker.enter(&signature);
+        let actions = if self.is_lean { actions.min(1) } else { actions };
+        let is_implied = signature.result.0 == SUCCESS;
         let body = self.inner_block(actions, open, |builder| {
             let (wanted, scope) =
                 (builder.checker.slot(&signature.result.1, signature.at), &builder.checker.scope);
             let (bound, held) = (scope.bound, scope.variables[scope.bound - 1].held.slot.quantity);
-            if held == Quantity::Empty || !held.fits(wanted.quantity) {
+            if !is_implied && (held == Quantity::Empty || !held.fits(wanted.quantity)) {
                 let filled = builder
                     .attempt(|builder| builder.make(&wanted.when_present(), variable(RESULT)));
                 filled.or((wanted.quantity == Quantity::Any).then_some(()))?;
             }
             builder.dispose_from(bound)?;
+            if is_implied {
+                builder.flow(Form::Bool(true).into(), None, variable(SUCCESS))?;
+            }
             let slipped = builder.allowed.near_misses
                 && builder.checker.scope.variables[bound..]
                     .iter()
@@ -105,12 +126,12 @@ impl Builder<'_> {
         Some(())
     }
 
-    fn arguments(&mut self, most: usize) -> Option<Vec<Spot>> {
+    pub(super) fn arguments(&mut self, most: usize) -> Option<Vec<Spot>> {
         let count = self.rng.usize(..=most);
         (0..count).map(|_| self.argument()).collect()
     }
 
-    fn argument(&mut self) -> Option<Spot> {
+    pub(super) fn argument(&mut self) -> Option<Spot> {
         let Some(mut spot) = self.spot().filter(|_| self.percent(75)) else {
             let slot = Slot::new(Quantity::Any, &self.themed()).when_present();
             return Some(Spot { locator: self.value(&slot)?, slot });
@@ -128,7 +149,7 @@ impl Builder<'_> {
     }
 
     /// The source of a call, with the type of its elements.
-    fn elements(&mut self) -> Option<Spot> {
+    pub(super) fn elements(&mut self) -> Option<Spot> {
         let Some(spot) = self.full_spot().filter(|_| self.percent(70)) else {
             let ty = if self.rng.bool() { self.checker.nat.clone() } else { self.themed() };
             let slot = Slot::new(Quantity::Any, &ty).when_present();
@@ -149,7 +170,17 @@ impl Builder<'_> {
         if self.percent(50) && self.attempt(|builder| builder.call_again(&source)).is_some() {
             return Some(());
         }
-        let arguments = self.arguments(if self.depth == 0 { 2 } else { 1 })?;
+        self.call_new(source, if self.depth == 0 { 2 } else { 1 })
+    }
+
+    /// Sends a source through a new transformer with at most so many arguments.
+    pub(super) fn call_new(&mut self, source: Spot, most: usize) -> Option<()> {
+        let arguments = self.arguments(most)?;
+        self.call_with(source, arguments)
+    }
+
+    pub(super) fn call_with(&mut self, source: Spot, arguments: Vec<Spot>) -> Option<()> {
+        self.allowed.transformers.then_some(())?;
         let forwards = self.percent(45);
         let ty = if forwards { source.slot.ty.clone() } else { self.themed() };
         let mut result = Slot::new(Quantity::Any, &ty);
@@ -161,6 +192,9 @@ impl Builder<'_> {
         let type_arguments = self.make_generic(&mut signature, special);
         let name = signature.name;
         self.define(signature, 2, |builder| {
+            for _ in ARGUMENTS.len()..arguments.len().min(6) {
+                builder.attempt(Self::move_whole);
+            }
             if forwards {
                 builder.flow(variable(ELEMENT), None, variable(RESULT))
             } else {
@@ -170,6 +204,29 @@ impl Builder<'_> {
         let arguments = arguments.into_iter().map(|spot| spot.locator).collect();
         let destination = self.destination(&ty, true);
         self.flow(source.locator, Some(call(name, type_arguments, arguments)), destination)
+    }
+
+    pub(super) fn procedure(&mut self) -> Option<()> {
+        self.procedure_with(ELEMENT, |_| Some(()))
+    }
+
+    /// Calls a new transformer once, for its effects.
+    pub(super) fn procedure_with(
+        &mut self,
+        element: Symbol,
+        open: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> Option<()> {
+        let arguments = self.arguments(2)?;
+        let (number, done) =
+            (Base::Nat.of(Quantity::Any), Slot::new(Quantity::One, &self.checker.bool));
+        let mut signature = self.signature(&arguments, &done, &done);
+        let type_arguments = self.make_generic(&mut signature, None);
+        (signature.parameters[arguments.len()], signature.result.0) = ((element, number), SUCCESS);
+        let arguments = arguments.into_iter().map(|spot| spot.locator).collect();
+        let through = call(signature.name, type_arguments, arguments);
+        self.define(signature, 3, open)?;
+        let (source, destination) = (nat(self.sought()), self.destination(&done.ty, false));
+        self.flow(source, Some(through), destination)
     }
 
     /// A near miss: the signature promises less about an argument than its type demands.
@@ -196,6 +253,7 @@ impl Builder<'_> {
     /// Calls a transformer that is already there. A generic one gets the source's type.
     fn call_again(&mut self, source: &Spot) -> Option<()> {
         let signature = self.rng.choice(&self.transformers)?.signature.clone();
+        signature.parameters.iter().all(|(name, _)| *name != COUNT).then_some(())?;
         let bound =
             signature.type_parameters.iter().map(|each| (each.name, source.slot.ty.clone()));
         let bound: Vec<_> = bound.collect();
@@ -215,7 +273,6 @@ impl Builder<'_> {
 
     /// A test of elements like this one.
     pub(super) fn predicate(&mut self, element: &Slot) -> Option<Call> {
-        (self.depth < 3).then_some(())?;
         let arguments = self.arguments(1)?;
         let verdict = Slot::new(Quantity::One, &self.checker.bool);
         let mut signature = self.signature(&arguments, element, &verdict);
@@ -242,24 +299,10 @@ impl Builder<'_> {
             return self.flow(source, None, variable(RESULT));
         }
         self.allowed.tries.then_some(())?;
-        let part =
-            self.copy_of(select(spot.locator, nat(1 + u64::from(self.begun.is_multiple_of(2)))));
+        let least = self.favourite(70).unwrap_or(1 + u64::from(self.begun.is_multiple_of(2)));
+        let part = self.copy_of(select(spot.locator, nat(least)));
         let answer = |truth| flow(Form::Bool(truth).into(), None, variable(RESULT));
         let body = vec![flow(part, None, Form::Consume.into()), answer(true)];
         self.propose(Action::Try(body, vec![answer(false)]), 0)
-    }
-
-    /// A transformer that calls itself until its element runs out.
-    pub(super) fn count_down(&mut self) -> Option<()> {
-        let number = Slot::new(Quantity::Any, &self.checker.nat);
-        let signature = self.signature(&[], &number, &number);
-        let again = call(signature.name, Vec::new(), Vec::new());
-        let body = vec![
-            flow(select(variable(ELEMENT), nat(1)), None, variable(RESULT)),
-            flow(variable(ELEMENT), Some(again.clone()), variable(RESULT)),
-        ];
-        self.define(signature, 1, |builder| builder.propose(Action::Try(body, Vec::new()), 0))?;
-        let (source, destination) = (nat(self.rng.u64(..4)), self.destination(&number.ty, false));
-        self.flow(source, Some(again), destination)
     }
 }

@@ -7,7 +7,12 @@
 mod actions;
 mod calls;
 mod mutate;
+mod numbers;
+mod prune;
+mod recursion;
 mod shrink;
+mod tables;
+mod tails;
 mod unguided;
 mod values;
 mod world;
@@ -15,18 +20,24 @@ mod world;
 pub use shrink::shrink;
 
 use crate::check::{Checker, Scope, Ty};
-use crate::syntax::{Action, Call, Flow, Locator, Program, Statement, Transformer};
+use crate::syntax::{self, Action, Call, Flow, Locator, Program, Spelling, Statement, Transformer};
 use arbitrary::Unstructured;
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use twinstep_core::{Feature, Features, Switches};
+use twinstep_core::{Feature, Features, Switches, Symbol};
 
-pub const FEATURES: [Feature; 7] = [
+pub const FEATURES: [Feature; 9] = [
     Feature::on("transformers", "calls of transformers, some recursive"),
     Feature::on("generics", "transformers with type parameters"),
     Feature::on("filters", "filters with quantities"),
     Feature::on("try", "try, catch and revert"),
     Feature::on("maps", "maps, and selection by key"),
+    Feature::on(
+        "long-tails",
+        "now and then a count or a depth of up to 268, or numbers up to 2^63",
+    ),
+    Feature::on("spellings", "now and then comments, abbreviations or #nopreprocess"),
     Feature::off("ill-typed", "near misses: programs that break a typing rule or two"),
     Feature::off(
         "unguided",
@@ -45,6 +56,8 @@ struct Allowed {
     filters: bool,
     tries: bool,
     maps: bool,
+    long_tails: bool,
+    spellings: bool,
     near_misses: bool,
     unguided: bool,
 }
@@ -65,25 +78,71 @@ struct Builder<'a> {
     depth: u32,
     /// Whether a `try` will catch a revert from here.
     is_guarded: bool,
+    /// The first number for a unique value, how far apart they are, and how many each type has had.
     serial: u64,
+    stride: u64,
+    minted: FxHashMap<Symbol, u64>,
+    /// The numbers that literals and selectors favour.
+    numbers: Vec<u64>,
+    /// What the next literal number must be.
+    next_number: Option<u64>,
+    /// How many numbered names have been made.
+    named: usize,
+    /// What is still to be made large, and after how many actions.
+    stretches: Vec<tails::Stretch>,
+    actions_before_stretch: usize,
+    /// The large variable, which actions favour.
+    focus: Option<Symbol>,
+    /// Whether a revert that ends the run would waste something large.
+    is_careful: bool,
+    /// Whether something is so large that actions must not multiply the work.
+    is_lean: bool,
 }
 
 pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
-    let [transformers, generics, filters, tries, maps, near_misses, unguided] =
-        FEATURES.map(|feature| features.has(feature.name));
-    let genes = bytes.bytes(bytes.len()).unwrap_or_default().chunks_exact(GENE_BYTES);
+    let [
+        transformers,
+        generics,
+        filters,
+        tries,
+        maps,
+        long_tails,
+        spellings,
+        near_misses,
+        unguided,
+    ] = FEATURES.map(|feature| features.has(feature.name));
+    let allowed = Allowed {
+        transformers,
+        generics,
+        filters,
+        tries,
+        maps,
+        long_tails,
+        spellings,
+        near_misses,
+        unguided,
+    };
+    build(bytes.bytes(bytes.len()).unwrap_or_default(), allowed)
+}
+
+fn build(bytes: &[u8], wanted: Allowed) -> Program {
+    let genes = bytes.chunks_exact(GENE_BYTES);
     let mut genes =
         genes.map(|gene| gene.iter().fold(0, |seed, byte| seed << 8 | u64::from(*byte)));
     let mut rng = Rng::with_seed(genes.next().unwrap_or(0));
-    let mutates = unguided && rng.u8(..4) == 0;
-    let unguided = unguided && !mutates;
-    let allowed = Allowed { transformers, generics, filters, tries, maps, near_misses, unguided };
-    let (types, theme) = world::choose(&mut rng, allowed.maps, unguided);
+    let mutates = wanted.unguided && rng.u8(..4) == 0;
+    let allowed = Allowed { unguided: wanted.unguided && !mutates, ..wanted };
+    // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
+    let mut stretches =
+        if allowed.long_tails && rng.bool() { tails::draw(&mut rng) } else { Vec::new() };
+    let is_large = !stretches.is_empty();
+    let (types, theme) = world::choose(&mut rng, allowed.maps, allowed.unguided, &mut stretches);
     let types = types.into();
     let mut checker = Checker::new(&types, Switches::NONE);
     let mut builder = Builder {
         theme: theme.iter().map(|base| checker.ty(base, Default::default())).collect(),
-        slips: if near_misses { rng.u32(1..=2) } else { 0 },
+        slips: if allowed.near_misses { rng.u32(1..=2) } else { 0 },
+        actions_before_stretch: rng.usize(..4),
         checker,
         allowed,
         rng,
@@ -93,17 +152,43 @@ pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
         depth: 0,
         is_guarded: false,
         serial: 0,
+        stride: 1,
+        minted: FxHashMap::default(),
+        numbers: Vec::new(),
+        next_number: None,
+        named: 0,
+        stretches,
+        focus: None,
+        is_careful: is_large,
+        is_lean: false,
     };
-    let count = builder.rng.usize(4..=MAX_ACTIONS);
+    if allowed.long_tails && builder.percent(15) {
+        builder.favour_boundaries();
+    }
+    let spelling = match builder.rng.u8(..32) {
+        0..3 if allowed.spellings => Spelling::Short,
+        3 if allowed.spellings => Spelling::Strict,
+        _ => Spelling::Usual,
+    };
+    let count = builder.rng.usize(4..=if is_large { MAX_ACTIONS / 2 } else { MAX_ACTIONS });
     builder.fill_block(genes.take(count), |builder| builder.dispose_from(0));
     let Builder { transformers, block: main, mut rng, .. } = builder;
-    let mut program = Program { types, transformers: transformers.into(), main };
+    let mut program = Program { types, transformers: transformers.into(), main, spelling };
     if mutates {
         mutate::mutate(&mut program, &mut rng);
     }
     program.number();
     program.lay_out();
-    program
+    if !is_large && spelling == Spelling::Usual {
+        return program;
+    }
+    // Only the parser knows the lines of another spelling, and whether a type has outgrown the limits.
+    match syntax::parse(&program.to_string()) {
+        Err(refusal) if is_large && refusal.kind == "limit" => {
+            build(bytes, Allowed { long_tails: false, ..wanted })
+        }
+        read => read.unwrap_or(program),
+    }
 }
 
 impl Builder<'_> {
@@ -113,7 +198,20 @@ impl Builder<'_> {
 
     /// Whether to write something that may well revert.
     fn dares(&mut self) -> bool {
-        self.is_guarded || self.percent(4)
+        self.is_guarded || !self.is_careful && self.percent(4)
+    }
+
+    /// Whether an action may begin a transformer, which may run for each of many elements.
+    fn may_call(&self) -> bool {
+        self.depth < 3 && !self.is_lean
+    }
+
+    /// Runs `build` as if nested so deep that its actions open no blocks.
+    fn simply(&mut self, build: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
+        self.depth += 3;
+        let built = build(self);
+        self.depth -= 3;
+        built
     }
 
     /// Whether to propose something that only an ill-typed program would do.
@@ -177,7 +275,14 @@ impl Builder<'_> {
         for seed in seeds {
             marks.push(self.mark());
             self.rng = Rng::with_seed(seed);
-            (0..3).find_map(|_| self.attempt(Self::act));
+            if self.depth == 0
+                && marks.len() > self.actions_before_stretch
+                && !self.stretches.is_empty()
+            {
+                self.stretch();
+            } else {
+                (0..3).find_map(|_| self.attempt(Self::act));
+            }
         }
         while self.attempt(&close).is_none() {
             self.rewind(marks.pop()?);

@@ -1,24 +1,31 @@
 //! Simpler programs. The harness drops those that no longer parse.
 
+use super::prune::{edit_flow, prune};
 use crate::syntax::*;
 use twinstep_core::Candidates;
 
-type Offers<'a, 'b> = &'a mut Candidates<'b, Program>;
+/// With more declarations than this, only the last ones are dropped singly.
+const MAX_DECLARATIONS: usize = 16;
+
+pub type Offers<'a, 'b> = &'a mut Candidates<'b, Program>;
 
 pub fn shrink(program: &Program, candidates: Offers<'_, '_>) {
-    let mut lengths = Vec::new();
-    program.clone().each_block_mut(&mut |block| lengths.push(block.len()));
+    let mut blocks = Vec::new();
+    program.clone().each_block_mut(&mut |block| blocks.push(block.clone()));
+    let lengths: Vec<_> = blocks.iter().map(Vec::len).collect();
+    offer(program, candidates, |program| Some(_ = std::mem::take(&mut program.spelling)));
+    prune(program, &blocks, candidates);
     drop_declarations(program, candidates);
     drop_statements(program, &lengths, candidates);
-    for (block, length) in lengths.into_iter().enumerate() {
-        for position in 0..length {
-            simplify_statement(program, block, position, candidates);
+    for (index, block) in blocks.iter().enumerate() {
+        for (position, statement) in block.iter().enumerate() {
+            simplify_statement(program, (index, position), statement, candidates);
         }
     }
     simplify_declarations(program, candidates);
 }
 
-fn offer(
+pub fn offer(
     program: &Program,
     candidates: Offers<'_, '_>,
     edit: impl FnOnce(&mut Program) -> Option<()>,
@@ -29,7 +36,7 @@ fn offer(
     });
 }
 
-fn edit_block<T>(
+pub fn edit_block<T>(
     program: &mut Program,
     index: usize,
     edit: impl FnOnce(&mut Vec<Statement>) -> Option<T>,
@@ -44,7 +51,8 @@ fn edit_block<T>(
 }
 
 fn drop_declarations(program: &Program, candidates: Offers<'_, '_>) {
-    for (index, transformer) in program.transformers.iter().enumerate().rev() {
+    for (index, transformer) in program.transformers.iter().enumerate().rev().take(MAX_DECLARATIONS)
+    {
         offer(program, candidates, |program| {
             program.transformers.remove(index);
             program.each_block_mut(&mut |block| {
@@ -58,7 +66,7 @@ fn drop_declarations(program: &Program, candidates: Offers<'_, '_>) {
             Some(())
         });
     }
-    for index in (0..program.types.len()).rev() {
+    for index in (0..program.types.len()).rev().take(MAX_DECLARATIONS) {
         offer(program, candidates, |program| Some(_ = program.types.remove(index)));
     }
 }
@@ -77,61 +85,64 @@ fn drop_statements(program: &Program, lengths: &[usize], candidates: Offers<'_, 
 
 fn simplify_statement(
     program: &Program,
-    block: usize,
-    position: usize,
+    (block, position): (usize, usize),
+    original: &Statement,
     candidates: Offers<'_, '_>,
 ) {
     if candidates.is_done() {
         return;
     }
-    let original = edit_block(&mut program.clone(), block, |block| Some(block[position].clone()));
-    let mut replace = |actions: Vec<Action>| {
+    let replace = |candidates: Offers<'_, '_>, statements: &[Statement]| {
         offer(program, candidates, |program| {
-            let statements = actions.into_iter().map(Statement::from);
             edit_block(program, block, |block| {
-                Some(_ = block.splice(position..=position, statements))
+                Some(_ = block.splice(position..=position, statements.to_vec()))
             })
         });
     };
-    match original.map(|statement| statement.action) {
-        Some(Action::Try(body, handler)) => {
-            let unwrapped = |block: &[Statement]| block.iter().map(|s| s.action.clone()).collect();
-            replace(unwrapped(&body));
-            replace(unwrapped(&handler));
+    match &original.action {
+        Action::Try(body, handler) => {
+            replace(candidates, body);
+            replace(candidates, handler);
         }
-        Some(Action::Flow(flow)) => {
-            simpler_flows(&flow).into_iter().for_each(|flow| replace(vec![Action::Flow(flow)]));
-            replace(vec![Action::Revert]);
+        Action::Flow(flow) => {
+            simplify_flow(program, (block, position), flow, candidates);
+            replace(candidates, &[Action::Revert.into()]);
         }
-        _ => {}
+        Action::Revert => {}
     }
 }
 
-fn simpler_flows(flow: &Flow) -> Vec<Flow> {
-    let mut flows = Vec::new();
-    flows.extend(flow.through.is_some().then(|| Flow { through: None, ..flow.clone() }));
-    flows.push(Flow { destination: Form::Consume.into(), ..flow.clone() });
+fn simplify_flow(program: &Program, at: (usize, usize), flow: &Flow, candidates: Offers<'_, '_>) {
+    let mut edit = |edit: &dyn Fn(&mut Flow)| {
+        offer(program, candidates, |program| edit_flow(program, at, edit))
+    };
+    if flow.through.is_some() {
+        edit(&|flow| flow.through = None);
+    }
+    edit(&|flow| flow.destination = Form::Consume.into());
     let mut replacements = Vec::new();
     flow.clone().each_locator_mut(&mut |locator| replacements.push(simpler_locators(locator)));
-    for (index, options) in replacements.into_iter().enumerate() {
+    for (index, options) in replacements.iter().enumerate() {
         for option in options {
-            let (mut simpler, mut indices) = (flow.clone(), 0..);
-            simpler.each_locator_mut(&mut |locator| {
-                if indices.next() == Some(index) {
-                    *locator = option.clone();
-                }
+            edit(&|flow| {
+                let mut indices = 0..;
+                flow.each_locator_mut(&mut |locator| {
+                    if indices.next() == Some(index) {
+                        *locator = option.clone();
+                    }
+                });
             });
-            flows.push(simpler);
         }
     }
-    flows
 }
 
 fn simpler_locators(locator: &Locator) -> Vec<Locator> {
     let mut forms: Vec<_> = locator.children().take(8).map(|child| child.form.clone()).collect();
     match &locator.form {
         Form::Nat(number) => {
-            forms.extend([0, 1, number / 2].into_iter().filter(|n| n < number).map(Form::Nat))
+            let round = number.checked_ilog2().map_or(0, |bits| 1 << bits);
+            let near = [0, 1, number / 2, round, round + 1, number - number / 8];
+            forms.extend(near.into_iter().filter(|n| n < number).map(Form::Nat))
         }
         Form::Bool(_) | Form::Consume => {}
         Form::List(element, members) => {
@@ -175,16 +186,23 @@ fn simplify_declarations(program: &Program, candidates: Offers<'_, '_>) {
     }
 }
 
-fn each_call_mut(program: &mut Program, edit: impl Fn(&mut Call)) {
+pub fn each_flow_mut(program: &mut Program, mut edit: impl FnMut(&mut Flow)) {
     program.each_block_mut(&mut |block| {
         for statement in block {
-            let Action::Flow(flow) = &mut statement.action else { continue };
-            flow.through.iter_mut().for_each(&edit);
-            flow.each_locator_mut(&mut |locator| {
-                if let Form::Filter(_, _, call) = &mut locator.form {
-                    edit(call);
-                }
-            });
+            if let Action::Flow(flow) = &mut statement.action {
+                edit(flow);
+            }
         }
+    });
+}
+
+pub fn each_call_mut(program: &mut Program, mut edit: impl FnMut(&mut Call)) {
+    each_flow_mut(program, |flow| {
+        flow.through.iter_mut().for_each(&mut edit);
+        flow.each_locator_mut(&mut |locator| {
+            if let Form::Filter(_, _, call) = &mut locator.form {
+                edit(call);
+            }
+        });
     });
 }

@@ -84,10 +84,10 @@ impl Builder<'_> {
     }
 
     fn any_atom(&mut self) -> Option<Locator> {
-        let chosen = self.rng.choice(self.checker.scope.variables.iter()).map(|each| each.name);
+        let chosen = self.any_variable().map(|each| each.name);
         Some(match (self.rng.u8(..16), chosen) {
             (0, _) => Form::Bool(self.rng.bool()).into(),
-            (1..=2, _) | (_, None) => nat(self.rng.u64(..3)),
+            (1..=2, _) | (_, None) => nat(self.sought()),
             (3, Some(taken)) => {
                 let name = if self.rng.bool() { taken } else { self.spare_name() };
                 let ty = self.spot().filter(|_| self.rng.bool()).map(|spot| spot.slot.ty);
@@ -157,7 +157,7 @@ impl Builder<'_> {
 
     /// A call of a new transformer, whose parameters have about the types of its arguments.
     fn any_call(&mut self, source: &Spot, result: &Slot) -> Option<Call> {
-        (self.depth < 2 && self.allowed.transformers).then_some(())?;
+        (self.depth < 2 && self.may_call() && self.allowed.transformers).then_some(())?;
         let mut arguments = Vec::new();
         for _ in 0..[0, 1, 1, 2][self.rng.usize(..4)] {
             let depth = self.rng.u32(..2);

@@ -1,13 +1,19 @@
 //! Locators of a wanted type.
 
 use super::Builder;
-use crate::check::{Shape, Slot, Ty};
+use super::recursion::{COUNT, NEXT};
+use crate::check::{Shape, Slot, Ty, Variable};
 use crate::observe::Kind;
-use crate::syntax::{Base, Call, Form, Locator, Modifiers, Quantity};
+use crate::syntax::{Base, Call, Form, Locator, Modifiers, Quantity, SUCCESS};
 use std::rc::Rc;
 use twinstep_core::Symbol;
 
 const NAMES: [&str; 7] = ["a", "b", "c", "d", "e", "g", "h"];
+
+/// A value of a taller type has one element in each table, or it would be vast.
+const TALL: usize = 3;
+/// Of more fields than this, only a few are filled from variables.
+const WIDE: usize = 4;
 
 /// A storage that the program can name.
 #[derive(Clone)]
@@ -38,7 +44,39 @@ pub fn key_of<'a>(table: &Ty, row: &'a Ty) -> Option<&'a Slot> {
     row.fields().iter().find(|(name, _)| is_key(name)).map(|(_, slot)| slot)
 }
 
+/// How many tables and records lie within each other at most.
+fn height(ty: &Ty) -> usize {
+    let parts = ty.fields().iter().map(|(_, slot)| slot);
+    let element = if let Shape::Table(_, element) = &ty.shape { Some(element) } else { None };
+    parts.chain(element).map(|part| 1 + height(&part.ty)).max().unwrap_or(0)
+}
+
 impl Builder<'_> {
+    pub(super) fn fresh_name(&mut self, stem: &str) -> Symbol {
+        self.named += 1;
+        Symbol::new(&format!("{stem}{}", self.named))
+    }
+
+    /// Whether any action may use this variable.
+    pub(super) fn is_free(&self, name: Symbol) -> bool {
+        ![COUNT, NEXT, SUCCESS].contains(&name)
+    }
+
+    pub(super) fn any_variable(&mut self) -> Option<Variable> {
+        let (count, focus) = (self.checker.scope.variables.len(), self.focus);
+        let favoured = focus.and_then(|name| self.checker.scope.position(name));
+        let position = match favoured {
+            Some(position) if self.next_number.is_none() && self.percent(60) => position,
+            _ => (count > 0).then(|| self.position_among(count))?,
+        };
+        Some(self.checker.scope.variables[position].clone()).filter(|each| self.is_free(each.name))
+    }
+
+    pub(super) fn whole(&self, name: Symbol) -> Option<Spot> {
+        let slot = self.checker.scope.variables.named(name)?.held.slot.clone();
+        Some(Spot { locator: variable(name), slot })
+    }
+
     pub(super) fn themed(&mut self) -> Rc<Ty> {
         let parameters = self.checker.scope.type_parameters.clone();
         match self.rng.usize(..self.theme.len() + 2).checked_sub(1) {
@@ -55,10 +93,12 @@ impl Builder<'_> {
         let mut names = NAMES.into_iter().map(Symbol::new);
         let unused = names.find(|name| scope.position(*name).is_none());
         let locals = &scope.variables[scope.bound..];
-        let spare = |local: &&crate::check::Variable| {
-            strays || local.held.slot.quantity == Quantity::Empty || unused.is_none()
-        };
         let start = self.rng.usize(..=locals.len());
+        let spare = |local: &&Variable| {
+            (strays || local.held.slot.quantity == Quantity::Empty || unused.is_none())
+                && self.is_free(local.name)
+                && Some(local.name) != self.focus
+        };
         let reused = locals[start..]
             .iter()
             .chain(locals)
@@ -74,12 +114,16 @@ impl Builder<'_> {
 
     /// A variable, or a field some way inside one.
     pub(super) fn spot(&mut self) -> Option<Spot> {
-        let chosen = self.rng.choice(self.checker.scope.variables.iter())?;
+        let chosen = self.any_variable()?;
         let (mut locator, mut held) = (variable(chosen.name), chosen.held.clone());
         loop {
             let ty = held.slot.ty.clone();
-            if !ty.fields().is_empty() && held.slot.quantity == Quantity::One && self.percent(55) {
-                let position = self.rng.usize(..ty.fields().len());
+            let descends = if self.is_careful && height(&ty) > TALL { 96 } else { 55 };
+            if !ty.fields().is_empty()
+                && held.slot.quantity == Quantity::One
+                && self.percent(descends)
+            {
+                let position = self.position_among(ty.fields().len());
                 (locator, held) = (field(locator, ty.fields()[position].0), held.field(position));
             } else if let Some(row) = ty.element()
                 && let Some(key) = key_of(&ty, &row.ty)
@@ -88,7 +132,8 @@ impl Builder<'_> {
                 && self.dares()
             {
                 let fields = row.ty.fields();
-                let (name, slot) = &fields[self.rng.usize(..3).min(fields.len() - 1)];
+                let (name, slot) =
+                    &fields[self.position_among(fields.len() + 1).min(fields.len() - 1)];
                 (locator, held) =
                     (field(select(locator, self.key(key)?), *name), slot.clone().into());
             } else {
@@ -115,7 +160,7 @@ impl Builder<'_> {
             return Some(variable(found.name));
         }
         match like.ty.shape {
-            Shape::Nat => Some(nat(self.rng.u64(..3))),
+            Shape::Nat => Some(nat(self.sought())),
             _ if like.ty.mentions_parameter() => None,
             _ => self.literal(&like.demoted(false).when_present(), false),
         }
@@ -124,14 +169,12 @@ impl Builder<'_> {
     /// A part of a storage, with the type of each value in it.
     pub(super) fn part_of(&mut self, Spot { locator, slot }: Spot) -> Option<Spot> {
         let each = slot.ty.element().unwrap_or(&slot).when_present();
-        if self.allowed.filters && self.percent(30) {
+        if self.allowed.filters && self.may_call() && self.percent(30) {
             let mut quantity = Quantity::Any;
             if self.dares() {
                 quantity = Quantity::WORDS[self.rng.usize(..Quantity::WORDS.len())].1;
             }
-            let predicate = self.predicate(&each)?;
-            let locator = Form::Filter(locator.into(), quantity, predicate.into()).into();
-            return Some(Spot { locator, slot: each });
+            return Some(Spot { locator: self.filtered(locator, &each, quantity)?, slot: each });
         }
         self.dares().then_some(())?;
         let like = key_of(&slot.ty, &each.ty).filter(|_| self.percent(85)).unwrap_or(&each);
@@ -144,6 +187,16 @@ impl Builder<'_> {
         Some(Spot { locator: select(locator, selector), slot: each })
     }
 
+    pub(super) fn filtered(
+        &mut self,
+        base: Locator,
+        each: &Slot,
+        quantity: Quantity,
+    ) -> Option<Locator> {
+        self.allowed.filters.then_some(())?;
+        Some(Form::Filter(base.into(), quantity, self.predicate(each)?.into()).into())
+    }
+
     pub(super) fn copy_of(&mut self, locator: Locator) -> Locator {
         if self.percent(70) { Form::Copy(locator.into()) } else { Form::Demote(locator.into()) }
             .into()
@@ -152,7 +205,7 @@ impl Builder<'_> {
     /// One value of this type. It may write statements first.
     pub(super) fn value(&mut self, wanted: &Slot) -> Option<Locator> {
         let is_opaque = matches!(wanted.ty.shape, Shape::Parameter);
-        if (is_opaque || self.percent(25))
+        if (is_opaque || self.next_number.is_none() && self.percent(25))
             && let Some(spot) = self.spot_where(|slot| slot.fits(wanted))
         {
             let copies = wanted.ty.name.is_none() && !wanted.ty.is_asset && self.rng.bool();
@@ -163,6 +216,16 @@ impl Builder<'_> {
 
     fn member(&mut self, wanted: &Slot, may_name: bool) -> Option<Locator> {
         if may_name { self.value(wanted) } else { self.literal(wanted, false) }
+    }
+
+    fn members(&mut self, fields: &[Slot], may_name: bool) -> Option<Vec<Locator>> {
+        let member = |wanted: &Slot| {
+            let is_opaque = matches!(wanted.ty.shape, Shape::Parameter);
+            let is_picked =
+                is_opaque || fields.len() <= WIDE || self.rng.usize(..fields.len()) < WIDE;
+            self.member(wanted, may_name && is_picked)
+        };
+        fields.iter().map(member).collect()
     }
 
     /// How many of something, at most `most`.
@@ -182,13 +245,18 @@ impl Builder<'_> {
         may_name: bool,
     ) -> Option<Locator> {
         let most = if element.ty.is_asset || element.ty.element().is_some() { 2 } else { 4 };
+        let quantity = if height(&element.ty) >= TALL && quantity != Quantity::Empty {
+            Quantity::One
+        } else {
+            quantity
+        };
         let members = (0..self.count(quantity, most))
             .map(|_| self.member(&element.when_present(), may_name && most < 3));
         let members = members.collect::<Option<_>>()?;
         Some(Form::List(element.written(), members).into())
     }
 
-    fn literal(&mut self, wanted: &Slot, may_name: bool) -> Option<Locator> {
+    pub(super) fn literal(&mut self, wanted: &Slot, may_name: bool) -> Option<Locator> {
         if wanted.ty.name.is_some() {
             let (name, destination) = self.declare(&wanted.ty);
             self.make(wanted, destination)?;
@@ -197,13 +265,15 @@ impl Builder<'_> {
         Some(match &wanted.ty.shape {
             Shape::Nat => {
                 let most = if self.percent(75) { 2 } else { 9 };
-                nat(self.count(wanted.quantity, most))
+                let given = self.next_number.take().or_else(|| self.favourite(50));
+                let given = given.filter(|number| wanted.quantity.admits(*number));
+                nat(given.unwrap_or_else(|| self.count(wanted.quantity, most)))
             }
             Shape::Bool => Form::Bool(self.rng.bool()).into(),
             Shape::Table(_, element) => self.list_of(element, wanted.quantity, may_name)?,
             Shape::Record(keys, fields) => {
-                let members = fields.iter().map(|(_, slot)| self.member(slot, may_name));
-                let members = members.collect::<Option<_>>()?;
+                let slots: Vec<_> = fields.iter().map(|(_, slot)| slot.clone()).collect();
+                let members = self.members(&slots, may_name)?;
                 let fields = fields.iter().map(|(name, slot)| (*name, slot.written())).collect();
                 Form::Record(keys.clone(), fields, members).into()
             }
@@ -226,12 +296,11 @@ impl Builder<'_> {
             vec![Slot::new(if is_counted { wanted.quantity } else { Quantity::Any }, &base)]
         };
         let last = inputs.pop()?.when_present();
-        let arguments = inputs.iter().map(|input| self.value(input)).collect::<Option<_>>()?;
+        let arguments = self.members(&inputs, true)?;
         let is_serial =
             wanted.ty.modifiers.has(Modifiers::UNIQUE) && last.ty.fits(&self.checker.nat);
         let source = if is_serial && !(self.is_guarded && self.rng.bool()) {
-            self.serial += 1;
-            nat(self.serial - 1)
+            nat(self.next_serial(name))
         } else {
             self.stored(&last)?
         };

@@ -13,7 +13,7 @@ pub fn literals(program: &mut Program) -> Result<(), Rejection> {
     let declared = Program {
         types: program.types.clone(),
         transformers: program.transformers.iter().map(header).collect::<Vec<_>>().into(),
-        main: Vec::new(),
+        ..Program::default()
     };
     for Transformer { signature, body } in program.transformers.iter_mut() {
         let bound = signature.parameters.iter().chain([&signature.result]);

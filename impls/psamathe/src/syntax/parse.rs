@@ -8,7 +8,7 @@ use super::*;
 use twinstep_core::{Rejection, Symbol};
 
 /// How deep locators may nest, and how deep `try` may.
-const MAX_NESTING: usize = 64;
+pub const MAX_NESTING: usize = 64;
 
 const RESERVED: [&str; 13] = [
     "var",
@@ -60,6 +60,7 @@ pub fn parse(text: &str) -> Parsed<Program> {
     let declared = read(None)?;
     let mut program = read(Some(&declared))?;
     super::infer::literals(&mut program)?;
+    program.spelling = Spelling::of(text);
     program.number();
     Ok(program)
 }

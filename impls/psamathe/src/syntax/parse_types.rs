@@ -7,7 +7,7 @@ use twinstep_core::{Rejection, Symbol};
 const BUILT_IN: [&str; 6] = ["nat", "bool", "list", "map", "table", "is"];
 
 /// The K semantics has these types, and no value of them. Each is a name for `nat` unless declared.
-const OPAQUE: [Symbol; 2] = [Symbol::short("address"), Symbol::short("string")];
+pub(super) const OPAQUE: [Symbol; 2] = [Symbol::short("address"), Symbol::short("string")];
 
 pub(super) fn unbounded(at: Position) -> Rejection {
     let limits = format!("{MAX_TYPE_DEPTH} levels or {MAX_TYPE_PARTS} parts");
@@ -152,7 +152,6 @@ impl Parser<'_> {
     }
 
     fn transformer(&mut self, at: Position, name: Symbol) -> Parsed<Transformer> {
-        const SUCCESS: Symbol = Symbol::short("success");
         let type_parameters = self.bind_type_parameters()?;
         self.expect("(")?;
         let parameters = self.separated(")", |parser| parser.typed_name("a parameter"))?;

@@ -1,5 +1,6 @@
-//! Prints programs with every type spelt out, one statement to a line.
+//! Prints programs one statement to a line, and usually with every type spelt out.
 
+use super::spelling::Abbreviation;
 use super::*;
 use std::fmt::{Display, Formatter, Result, from_fn};
 use twinstep_core::Symbol;
@@ -120,9 +121,37 @@ impl Display for Locator {
     }
 }
 
-fn block(f: &mut Formatter<'_>, statements: &[Statement], indent: usize) -> Result {
+fn abbreviated(f: &mut Formatter<'_>, flow: &Flow, abbreviation: Abbreviation<'_>) -> Result {
+    match abbreviation {
+        Abbreviation::OnlyWhen(name) => return writeln!(f, "only when {name}"),
+        Abbreviation::Applied(call) => {
+            let mut call = call.clone();
+            call.arguments.push(flow.source.clone());
+            write!(f, "{call} -->")
+        }
+        Abbreviation::Selecting(base, key) => write!(f, "{} --[ {key} ]->", prefix(base)),
+        Abbreviation::Filtering(base, quantity, call) => {
+            write!(f, "{} --[ {quantity} such that {call} ]->", prefix(base))
+        }
+        Abbreviation::UntypedList(members) => write!(f, "[{}] -->", commas(members.iter())),
+        Abbreviation::UntypedRecord(fields, members) => {
+            let entries = fields.iter().zip(members);
+            let entries = entries.map(|((name, _), member)| format!("{name} |-> {member}"));
+            write!(f, "{{ {} }} -->", commas(entries))
+        }
+    }?;
+    writeln!(f, " {}", flow.destination)
+}
+
+fn block(f: &mut Formatter<'_>, statements: &[Statement], indent: usize, is_short: bool) -> Result {
     for statement in statements {
         write!(f, "{:indent$}", "")?;
+        if let (Action::Flow(flow), true) = (&statement.action, is_short)
+            && let Some(abbreviation) = flow.abbreviation()
+        {
+            abbreviated(f, flow, abbreviation)?;
+            continue;
+        }
         match &statement.action {
             Action::Flow(Flow { source, through: None, destination }) => {
                 writeln!(f, "{source} --> {destination}")?;
@@ -132,9 +161,9 @@ fn block(f: &mut Formatter<'_>, statements: &[Statement], indent: usize) -> Resu
             }
             Action::Try(body, handler) => {
                 writeln!(f, "try {{")?;
-                block(f, body, indent + 4)?;
+                block(f, body, indent + 4, is_short)?;
                 writeln!(f, "{:indent$}}} catch {{", "")?;
-                block(f, handler, indent + 4)?;
+                block(f, handler, indent + 4, is_short)?;
                 writeln!(f, "{:indent$}}}", "")?;
             }
             Action::Revert => writeln!(f, "revert")?,
@@ -143,20 +172,43 @@ fn block(f: &mut Formatter<'_>, statements: &[Statement], indent: usize) -> Resu
     Ok(())
 }
 
+fn transformer(f: &mut Formatter<'_>, transformer: &Transformer, is_short: bool) -> Result {
+    let Signature { name, type_parameters, parameters, result, .. } = &transformer.signature;
+    let parameters = commas(parameters.iter().map(|(name, ty)| {
+        from_fn(move |f| match (ty.quantity, &ty.base) {
+            (Quantity::Any, Base::Nat) if is_short => write!(f, "{name} : nat"),
+            (Quantity::One, base) if is_short => write!(f, "{name} : ! {base}"),
+            _ => write!(f, "{name} : {ty}"),
+        })
+    }));
+    write!(f, "transformer {name}{}({parameters})", bracketed(type_parameters))?;
+    let shorter = transformer.without_implied_result().filter(|_| is_short);
+    if shorter.is_none() {
+        write!(f, " -> {}", typed(result))?;
+    }
+    writeln!(f, " {{")?;
+    block(f, shorter.unwrap_or(&transformer.body), 4, is_short)?;
+    writeln!(f, "}}")
+}
+
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        for TypeDeclaration { name, parameters, modifiers, base, .. } in self.types.iter() {
-            writeln!(f, "type {name}{} is{modifiers} {base}", bracketed(parameters))?;
-        }
-        for Transformer { signature, body } in self.transformers.iter() {
-            let Signature { name, type_parameters, parameters, result, .. } = signature;
-            let (generic, parameters) = (bracketed(type_parameters), parameters.iter().map(typed));
-            let (parameters, result) = (commas(parameters), typed(result));
-            writeln!(f, "transformer {name}{generic}({parameters}) -> {result} {{")?;
-            block(f, body, 4)?;
-            writeln!(f, "}}")?;
-        }
-        writeln!(f, ";")?;
-        block(f, &self.main, 0)
+        let is_short = self.spelling == Spelling::Short;
+        let types = from_fn(|f| {
+            let mut written = self.types.iter().filter(|each| !(is_short && each.is_implied()));
+            written.try_for_each(|TypeDeclaration { name, parameters, modifiers, base, .. }| {
+                writeln!(f, "type {name}{} is{modifiers} {base}", bracketed(parameters))
+            })
+        });
+        let transformers = from_fn(|f| {
+            self.transformers.iter().try_for_each(|each| transformer(f, each, is_short))
+        });
+        f.write_str(self.spelling.heading())?;
+        if is_short {
+            writeln!(f, "{transformers}{types};")
+        } else {
+            writeln!(f, "{types}{transformers};")
+        }?;
+        block(f, &self.main, 0, is_short)
     }
 }

@@ -1,6 +1,6 @@
 //! Programs, after abbreviations are expanded and omitted types are filled in.
 
-use super::{Base, Declared, Modifiers, Named, Position, Quantity, Type};
+use super::{Base, Declared, Modifiers, Named, Position, Quantity, Spelling, Type};
 use twinstep_core::Symbol;
 
 /// The largest number that a program may write or compute.
@@ -12,6 +12,7 @@ pub struct Program {
     pub(crate) types: Declared<TypeDeclaration>,
     pub(crate) transformers: Declared<Transformer>,
     pub(crate) main: Vec<Statement>,
+    pub(crate) spelling: Spelling,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,21 +4,30 @@ use twinstep_core::Language;
 use twinstep_core::testing::Twins;
 use twinstep_psamathe::Psamathe;
 
+fn small() -> Twins {
+    Twins::new(Psamathe).feature("long-tails", false)
+}
+
 #[test]
 fn the_machines_agree_and_every_rule_fires() {
-    let coverage = Twins::new(Psamathe).assert_agree(1_500);
+    let coverage = Twins::new(Psamathe).assert_agree(600);
     assert_eq!(coverage.unfired, [""; 0]);
-    assert!(coverage.inconclusive < 30, "{coverage:?}");
+    assert_eq!(coverage.ungenerated, [""; 0]);
+    assert!(coverage.inconclusive < 12, "{coverage:?}");
+    for (dimension, least) in [("call depth", 17), ("collection entries", 65), ("integer bits", 63)]
+    {
+        assert!(coverage.maxima[dimension] >= least, "{coverage:?}");
+    }
 }
 
 #[test]
 fn the_machines_agree_on_ill_typed_programs() {
-    Twins::new(Psamathe).feature("ill-typed", true).assert_agree(1_000);
+    small().feature("ill-typed", true).assert_agree(700);
 }
 
 #[test]
 fn the_machines_agree_on_unguided_programs() {
-    Twins::new(Psamathe).feature("unguided", true).assert_agree(300);
+    small().feature("unguided", true).assert_agree(300);
 }
 
 #[test]
@@ -26,7 +35,7 @@ fn every_fault_is_found_and_shrunk() {
     let faults = Psamathe.info().faults;
     assert!(faults.len() >= 25);
     for fault in faults.iter().filter(|fault| fault.unseen_batch.is_none()) {
-        let found = Twins::new(Psamathe).right(&format!("fast+{}", fault.name)).find(20_000);
+        let found = small().right(&format!("fast+{}", fault.name)).find(20_000);
         let found = found.unwrap_or_else(|| panic!("{} was not found", fault.name));
         assert!(found.size <= 20, "{}:\n{}", fault.name, found.case);
     }
@@ -39,7 +48,7 @@ fn the_invariants_catch_faults_that_both_sides_share() {
         [("undo-appends", "restored"), ("loan-kept", "conserved"), ("element-stays", "quantity")]
     {
         let side = format!("fast+{fault}");
-        let found = Twins::new(Psamathe).left(&side).right(&side).find(20_000).expect(fault);
+        let found = small().left(&side).right(&side).find(20_000).expect(fault);
         assert!(found.signature.ends_with(invariant), "{fault}: {}", found.signature);
     }
 }

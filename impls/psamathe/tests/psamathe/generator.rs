@@ -3,7 +3,7 @@
 use crate::{Program, default_features, generated};
 use arbitrary::Unstructured;
 use std::collections::BTreeSet;
-use twinstep_core::{Language, Limits, Move, Side};
+use twinstep_core::{Candidates, Language, Limits, Move, Side};
 use twinstep_psamathe::Psamathe;
 
 fn lines_stepped(program: &Program) -> Vec<u32> {
@@ -15,7 +15,7 @@ fn lines_stepped(program: &Program) -> Vec<u32> {
 
 #[test]
 fn programs_are_well_typed_and_read_back_as_themselves() {
-    for seed in 0..1_500 {
+    for seed in 0..1_000 {
         let program = generated(seed, &default_features().set("unguided", seed % 4 == 0));
         let text = Psamathe.print(&program);
         let read = Psamathe.parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
@@ -49,11 +49,54 @@ fn each_feature_can_be_left_out() {
         ("filters", "such that"),
         ("try", "try {"),
         ("maps", "map "),
+        ("spellings", "spelling"),
+        ("long-tails", "4294967"),
     ] {
         let appears = |is_on| {
             let features = default_features().set(feature, is_on);
             (0..150).any(|seed| Psamathe.print(&generated(seed, &features)).contains(mark))
         };
         assert_eq!([appears(true), appears(false)], [true, false], "{feature}");
+    }
+}
+
+/// Shrinks the first program that has `mark` far more often than a bug needs it, until it has at
+/// most twice as many. Returns how many candidates that took.
+fn candidates_to_shrink(
+    mut programs: impl Iterator<Item = Program>,
+    mark: &str,
+    needed: usize,
+) -> usize {
+    let marks = |program: &Program| Psamathe.print(program).matches(mark).count();
+    let measure = |program: &Program| (Psamathe.size(program), Psamathe.print(program).len());
+    let mut best = programs.find(|each| marks(each) > 12 * needed).expect(mark);
+    let (mut position, mut runs) = (0, 0);
+    while marks(&best) > 2 * needed && runs < 1_000 {
+        let (skip, mut better) = (position, None);
+        let mut attempt = |candidate: Option<Program>| {
+            runs += usize::from(candidate.is_some());
+            better = candidate
+                .filter(|each| marks(each) >= needed && measure(each) < measure(&best))
+                .and_then(|each| Psamathe.parse(&Psamathe.print(&each)).ok());
+            position += usize::from(better.is_none());
+            better.is_some()
+        };
+        Psamathe.shrink(&best, &mut Candidates::new(skip, &mut attempt));
+        match better {
+            Some(better) => best = better,
+            None if skip == 0 => panic!("{mark} stays in\n{}", Psamathe.print(&best)),
+            None => position = 0,
+        }
+    }
+    runs
+}
+
+#[test]
+fn large_programs_shrink_in_few_steps() {
+    let features = default_features();
+    for mark in ["var v", "key : any nat |->", "transformer", ", p"] {
+        let programs = (0..10_000).map(|seed| generated(seed, &features));
+        let candidates = candidates_to_shrink(programs, mark, 3);
+        assert!(candidates < 150, "{mark}: {candidates}");
     }
 }

@@ -26,7 +26,8 @@ pub struct Search {
 
 impl Search {
     pub fn new() -> Self {
-        let features = Features::defaults(&Psamathe.info()).set("unguided", true);
+        let features =
+            Features::defaults(&Psamathe.info()).set("unguided", true).set("long-tails", false);
         let (seen, accepted, failures) = Default::default();
         let fast = Psamathe.implementation(&Side::fast()).ok().flatten().expect("the side exists");
         let invariants = Psamathe.invariants(&Side::fast()).expect("it has invariants");
