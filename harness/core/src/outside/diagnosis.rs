@@ -117,12 +117,21 @@ fn rust_panic(text: &str) -> Option<String> {
     })
 }
 
+/// An implementation that translates programs fails inside its output, whose lines and function
+/// names vary with the program.
+fn is_made_from_the_program(file: &str) -> bool {
+    let is_unnamed = file.starts_with('<') && !file.starts_with("<frozen");
+    is_unnamed || pattern!(r"<anonymous>:\d|\bcase\.\w+").is_match(file)
+}
+
 fn python(text: &str) -> Option<String> {
     let traceback = &text[text.rfind("Traceback (most recent call last):")?..];
     let name = traceback.lines().skip(1).find(|line| !line.starts_with(' '))?.split(':').next()?;
     let frames = pattern!(r#"(?m)^  File "(.*)", line (\d+), in (.*)$"#).captures_iter(traceback);
-    let frames =
-        frames.map(|frame| format!("{} {}:{}", &frame[3], file_name(&frame[1]), &frame[2]));
+    let frames = frames.map(|frame| match file_name(&frame[1]) {
+        file if is_made_from_the_program(file) => "the program".to_owned(),
+        file => format!("{} {file}:{}", &frame[3], &frame[2]),
+    });
     let frame = if name == "RecursionError" { recurring(frames) } else { frames.last() };
     Some(format!("{name} in {}", frame?))
 }
@@ -165,7 +174,10 @@ fn exception(text: &str) -> Option<String> {
     })?;
     let frames = text[first.start()..].lines().filter_map(|line| line.trim().strip_prefix("at "));
     let own = frames.filter(|frame| !frame.contains("node:") && !frame.starts_with("java."));
-    let mut own = own.map(masked);
+    let mut own = own.map(|frame| match is_made_from_the_program(frame) {
+        true => "the program".to_owned(),
+        false => masked(frame),
+    });
     let has_overflowed =
         text.contains("call stack size") || heading.as_str().contains("StackOverflow");
     Some(format!(
@@ -195,6 +207,18 @@ mod tests {
             (
                 "Traceback (most recent call last):\n  File \"/x/main.py\", line 3, in <module>\n    go()\n  File \"/x/heap.py\", line 9, in read\n    c[k]\nKeyError: 17",
                 "KeyError in read heap.py:9",
+            ),
+            (
+                "Traceback (most recent call last):\n  File \"/x/main.py\", line 3, in run\n  File \"<snippet>\", line 112, in f_1\nNameError: name 'L' is not defined",
+                "NameError in the program",
+            ),
+            (
+                "TypeError: g is not a function\n    at f (evalmachine.<anonymous>:4:1)\n    at run (/n/vm.js:7:2)",
+                "TypeError in the program",
+            ),
+            (
+                "TypeError: no\n    at Object.<anonymous> (/n/vm.js:7:2)",
+                "TypeError in Object.<anonymous> (vm.js:7)",
             ),
             (
                 "==4==ERROR: AddressSanitizer: heap-use-after-free on address 0x60\n    #0 0x7f in __interceptor_memcpy ../libsanitizer/x.inc:8\n    #1 0x55 in vm::Value::drop(bool) /src/value.cc:41:7\n    #2 0x56 in main /src/main.cc:3",
