@@ -23,6 +23,9 @@ impl Language for Arete {
         info.errata = errata::table();
         info.faults = faults::Bug::table();
         info.allows_edits = true;
+        info.forms = syntax::all_forms();
+        // Room for a recursion past 256, and little more: a step costs as much as the state is large.
+        (info.limits.steps, info.limits.depth) = (8_000, 300);
         info
     }
 
@@ -31,11 +34,12 @@ impl Language for Arete {
     }
 
     fn print(&self, program: &Program) -> String {
-        syntax::print(&program.written)
+        syntax::print(&program.written, &program.comments)
     }
 
     fn forms(&self, program: &Program, forms: &mut Vec<&'static str>) {
         program.written.forms(forms);
+        program.comments.forms(forms);
     }
 
     fn size(&self, program: &Program) -> usize {
@@ -47,7 +51,7 @@ impl Language for Arete {
     }
 
     fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
-        generate::shrink(&program.written, candidates);
+        generate::shrink(program, candidates);
     }
 
     fn implementation(&self, side: &Side) -> Result<Option<Boxed<Program>>, Error> {

@@ -7,13 +7,14 @@ mod typing;
 
 use twinstep_core::{Rejection, Symbol};
 
-use crate::syntax::{self, Kind, Node};
+use crate::syntax::{self, Comments, Kind, Node};
 
 /// An Arete program.
 #[derive(Clone, Debug)]
 pub struct Program {
     /// The tree as written.
     pub(crate) written: Node,
+    pub(crate) comments: Comments,
     /// The tree that runs, in which constants are replaced by their values.
     pub(crate) folded: Node,
     /// The call `main()`, placed at the definition of `main`, if there is one.
@@ -39,11 +40,12 @@ impl Program {
         });
         let count = number(&mut folded, 0);
         entry.as_mut().map(|call| number(call, count));
-        Ok(Self { written, folded, entry })
+        Ok(Self { written, comments: Comments::of(text), folded, entry })
     }
 
     /// A program that is only to be printed. If it is run, it does nothing and lacks `main`.
-    pub(crate) fn draft(written: Node) -> Self {
-        Self { folded: Node::new(written.at, Kind::Program, Vec::new()), written, entry: None }
+    pub(crate) fn draft(written: Node, comments: Comments) -> Self {
+        let folded = Node::new(written.at, Kind::Program, Vec::new());
+        Self { folded, written, comments, entry: None }
     }
 }

@@ -1,5 +1,7 @@
 //! Expressions of a given sort.
 
+use twinstep_core::generate::boundary;
+
 use super::*;
 
 /// `$i` is an integer expression, `$b` a Boolean one; see [`Generator::expand`].
@@ -18,6 +20,7 @@ const INTEGERS: &[(usize, Needs, &str)] = &[
     (1, ARRAYS | CORNERS, "len([«0|-1|(let n = 0 in copy(n))» of $k])"),
     (1, FUTURES, "(wait (spawn $k + $k))"),
     (1, BIG, "($i «+|-» «9223372036854775807|9223372036854775808|18446744073709551616»)"),
+    (1, BIG, "($z «+|-» «$z|$i»)"),
     (1, BIG | OPERATORS, "((-9223372036854775807 - «1|2|$k») «*|%» «-1|3|4294967296»)"),
 ];
 
@@ -27,6 +30,7 @@ const BOOLEANS: &[(usize, Needs, &str)] = &[
     (2, ALWAYS, "($b «and|==|!=» $b)"),
     (2, OPERATORS, "($b or $b)"),
     (1, OPERATORS, "($i / 3 «<|<=|>|>=|==|!=» $f)"),
+    (1, BIG, "(«$z|$i» «<|<=|>|>=|==|!=» $z)"),
     (1, ALWAYS, "is_null(«null|&$k»)"),
 ];
 
@@ -35,21 +39,44 @@ const FRACTION_TEXTS: &[(usize, Needs, &str)] = &[
     (12, ALWAYS, "«(1/4)|(3/4)|(1/3)|(2/3)|(5/8)»"),
     (8, ALWAYS, "«0|1|(0/1)|(1/1)»"),
     (2, BIG, "«(1/4611686018427387904)|(3/18446744073709551616)|(7/18446744073709551617)»"),
+    (3, BIG, "$p"),
 ];
 
 impl Generator<'_, '_> {
     pub(super) fn fraction(&mut self) -> String {
         let template = self.weighted(FRACTION_TEXTS).unwrap_or("1");
-        self.expand(template, 0)
+        let text = self.expand(template, 0);
+        self.disguised_scalar(text)
+    }
+
+    /// A fraction over a boundary: next to 0, to a half or to 1.
+    pub(super) fn fine_fraction(&mut self) -> String {
+        let whole = self.boundary();
+        format!("({}/{whole})", [1, whole / 2, whole - 1][self.below(3)])
+    }
+
+    /// A number next to a power of two, half the time that of a machine word.
+    pub(super) fn boundary(&mut self) -> u128 {
+        match [63, 63, 63, 64, 31, 32].get(self.below(12)) {
+            Some(bits) => (1 << bits) - self.below(2) as u128,
+            None => boundary(self.bytes, 128),
+        }
     }
 
     pub(super) fn literal(&mut self) -> String {
-        let choice = self.below(10);
-        self.constants.get(choice).cloned().unwrap_or_else(|| choice.to_string())
+        let choice = self.below(120);
+        if choice == 119 && self.has(BIG) {
+            return self.boundary().to_string();
+        }
+        self.constants.get(choice % 10).cloned().unwrap_or_else(|| (choice % 10).to_string())
     }
 
     fn read(&mut self, sort: &Sort) -> Option<String> {
-        self.place(Some(sort), Access::Read).map(|place| place.text)
+        let text = self.place(Some(sort), Access::Read)?.text;
+        Some(match sort {
+            Sort::Int | Sort::Bool => self.disguised_scalar(text),
+            _ => self.disguised_place(text),
+        })
     }
 
     pub(super) fn integer(&mut self, depth: u32) -> String {
@@ -86,8 +113,21 @@ impl Generator<'_, '_> {
                 let parts: Vec<_> = parts.iter().map(|part| self.fresh(part, inner)).collect();
                 format!("⟨{}⟩", parts.join(", "))
             }
-            Sort::Array(length) => format!("[{length} of {}]", self.integer(inner)),
-            Sort::Closure => format!("fun (n) {{ return n + {}; }}", self.literal()),
+            Sort::Array(length) => {
+                format!(
+                    "[{} of {}]",
+                    self.disguised_scalar(length.to_string()),
+                    self.integer(inner)
+                )
+            }
+            Sort::Closure => {
+                format!(
+                    "(fun (n{}) {{ return n + {}; }})",
+                    self.annotation(&Sort::Int),
+                    self.literal()
+                )
+            }
+            Sort::Future => format!("(spawn {})", self.literal()),
         }
     }
 
@@ -95,7 +135,10 @@ impl Generator<'_, '_> {
         if !self.spend() {
             return None;
         }
-        if let Some(closure) = self.read(&Sort::Closure) {
+        if let Some(future) = self.read(&Sort::Future).filter(|_| self.one_in(2)) {
+            return Some(format!("(wait {future})"));
+        }
+        if let Some(closure) = self.read(&Sort::Closure).filter(|_| !self.one_in(4)) {
             return Some(format!("{closure}({})", self.fresh(&Sort::Int, depth)));
         }
         let choice = self.below(self.functions.len());
@@ -104,17 +147,25 @@ impl Generator<'_, '_> {
     }
 
     pub(super) fn call_of(&mut self, function: &Function, depth: u32) -> String {
-        if function.counts_down {
-            return format!("{}({})", function.name, self.below(4));
-        }
+        let levels = function.counts_down.then(|| self.below(4).to_string());
+        self.call_with(function, levels, depth)
+    }
+
+    /// A call whose arguments start with `first`, if there is one.
+    pub(super) fn call_with(
+        &mut self,
+        function: &Function,
+        first: Option<String>,
+        depth: u32,
+    ) -> String {
         let arguments: Vec<_> = self.scoped(|this| {
-            function
-                .parameters
-                .iter()
-                .map(|(mode, sort)| this.argument(*mode, sort, depth))
+            let others = function.parameters.iter();
+            first
+                .into_iter()
+                .chain(others.map(|(mode, sort)| this.argument(*mode, sort, depth)))
                 .collect()
         });
-        format!("{}({})", function.name, arguments.join(", "))
+        format!("{}({})", self.disguised_place(function.name.clone()), arguments.join(", "))
     }
 
     fn argument(&mut self, mode: Mode, sort: &Sort, depth: u32) -> String {
@@ -128,36 +179,8 @@ impl Generator<'_, '_> {
             Some(place) if mode == Mode::Let && self.has(FRACTIONS | CORNERS) && self.one_in(4) => {
                 self.expand(&format!("«1/2|1/3|3/4» of {}", place.text), 0)
             }
-            Some(place) => place.text,
+            Some(place) => self.disguised_place(place.text),
             None => self.fresh(sort, depth),
         }
-    }
-
-    /// Fills in a template. `«a|b»` is a choice, `$i` an integer, `$n` a fresh one, `$k` a
-    /// literal, `$b` a Boolean, `$f` a fraction from 0 to 1, `$s` a few statements, and `$+`
-    /// starts a statement that adds the expression after it to the function's checksum.
-    pub(super) fn expand(&mut self, template: &str, depth: u32) -> String {
-        let (mut text, mut rest) = (String::new(), template);
-        while let Some(at) = rest.find(['$', '«']) {
-            text += &rest[..at];
-            if let Some(choices) = rest[at..].strip_prefix('«') {
-                let (inside, after) = choices.split_once('»').unwrap_or((choices, ""));
-                let chosen = self.below(inside.split('|').count());
-                text += &self.expand(inside.split('|').nth(chosen).unwrap_or_default(), depth);
-                rest = after;
-                continue;
-            }
-            text += &match &rest[at + 1..at + 2] {
-                "i" => self.integer(depth),
-                "n" => self.fresh(&Sort::Int, depth),
-                "k" => self.literal(),
-                "b" => self.boolean(depth),
-                "f" => self.fraction(),
-                "s" => self.inner_block(),
-                _ => "sum = sum + sum +".into(),
-            };
-            rest = &rest[at + 2..];
-        }
-        text + rest
     }
 }

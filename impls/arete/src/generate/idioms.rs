@@ -62,9 +62,39 @@ pub const IDIOMS: &[(usize, Needs, &str)] = &[
     (1, FUTURES, "! spawn $k + $k + $k + $k + $k + $k + $k;"),
 ];
 
+/// What is done with `u` and `v`, two numbers other than 0. `% 1` makes an integer of a result.
+#[rustfmt::skip]
+pub const ARITHMETIC: &[(usize, Needs, &str)] = &[
+    (4, ALWAYS, "$+ («u + v|u - v|v - u») % 1;"),
+    (2, ALWAYS, "$+ (-u) % 1;"),
+    (3, ALWAYS, "$+ «u % v|u % v|v % u»;"),
+    (3, OPERATORS, "$+ (u * v) % 1;"),
+    (3, OPERATORS, "$+ («u / v|v / u») % 1;"),
+    (4, ALWAYS, "$+ (u «<|<=|>|>=|==|!=» v ? 1 : 0);"),
+    // Out of a word and back.
+    (2, ALWAYS, "$+ («u + v - v|u - v + v|-(-u)» «==|!=|<|<=» u ? 1 : 0);"),
+    (2, OPERATORS, "$+ («u * v / v|u / v * v» «==|!=|<|<=» u ? 1 : 0);"),
+    (1, CORNERS, "{ var w = ⟨1, 2⟩; $+ w[«u - u|u % u|u + 1 - u»]; }"),
+    (1, ARRAYS | CORNERS, "$+ len([«u % u|u + 2 - u|-$e» of 0]);"),
+];
+
 /// Blocks that end in an error, or may.
 #[rustfmt::skip]
 pub const MISTAKES: &[(usize, Needs, &str)] = &[
+    // Any form of expression in any place.
+    (6, CORNERS, "var u = «$n|&$k|⟨&$k⟩»; «⟦u⟧ = «$k|&$k»;|u = ⟦u⟧;|! «⟦u⟧|&⟦u⟧|⟨⟦u⟧, u⟩»;|«let|var|inout|ref» v = ⟦u⟧; ! v;|\
+        if (true) { return ⟦u⟧; }» ! u;"),
+    (3, CORNERS, "var u = &$n; «delete ⟦u⟧;|*⟦u⟧ = $k;|$+ *⟦u⟧;|$+ (is_null(⟦u⟧) ? 1 : 0);|$+ (⟦u⟧ == u ? 1 : 0);» ! u;"),
+    (3, CORNERS, "var u = ⟨$k, &$k⟩; var v = 1; «$+ *⟦u⟧[⟦v⟧];|⟦u⟧[⟦v⟧] = $k;|$+ len(⟦u⟧);|let w = &⟦u⟧[0]; $+ *w;» ! u;"),
+    (1, CORNERS, "var u = $b == true; «if (⟦u⟧) { $+ 1; }|while (⟦u⟧) { u = false; }|assert ⟦u⟧;|$+ (⟦u⟧ ? 1 : 0);»"),
+    (3, CORNERS | FRACTIONS, "var u = &$n; var v = null; v = 1/2 of u; var w = 1/2; «⟦v⟧ <- ⟦w⟧ of ⟦u⟧;|v = ⟦w⟧ of ⟦u⟧;|\
+        ! upgrade(⟦v⟧);|! permission(⟦v⟧);|! join(⟦u⟧, ⟦v⟧);|! split(⟦v⟧);» $+ *u;"),
+    (3, CORNERS | CLOSURES, "var u = $n; var v = $n; var f = fun («let|var|inout|ref» t) { return t + u; }; $+ ⟦f⟧(⟦v⟧);"),
+    (1, CORNERS | FUTURES, "var u = spawn $k; var v = $n; $+ wait «⟦u⟧|spawn ⟦v⟧»;"),
+    (1, CORNERS | ARRAYS, "var u = 2; var v = «$n|&$k»; $+ len([⟦u⟧ of ⟦v⟧]);"),
+    // Boundaries where a small number belongs.
+    (3, BIG, "var u = ⟨$k, $k⟩; let v = «$z|$e + 1»; «$+ u[v];|u[v] = 1;|let w = &u[v]; $+ *w;»"),
+    (1, BIG | FRACTIONS, "var u = &$n; var v = null; v = 0 of u; let w = $z; «v = w of u;|v <- w of u;» ! v;"),
     (3, ALWAYS, "let u = «true|⟨1⟩|null|3»; let v = «1|true|⟨1⟩»; ! «u + v|v == u|-u|not u|u and v|u < v|len(u)|*u|u[v]|u(v)|\
         u ? 1 : 2|is_null(u)|1 == u»;"),
     (1, ALWAYS, "let u = «1|null|⟨⟩»; «assert u;|if (u) { }|while (u) { }|delete u;|*u = 1;|u[0] = 1;»"),
@@ -101,6 +131,8 @@ pub const DEFINITIONS: &[(usize, Needs, &str)] = &[
     (1, CORNERS, "let #a = #b; let #b = $k;"),
     (2, CLOSURES | CORNERS, "let #a = $k; let #b = «fun () { return #a; }|⟨fun () { return #a; }⟩|&fun () { return #a; }»;"),
     (1, TYPES, "type #t = rec X in ⟨int, X⟩*; let #a: #t = &⟨$k, null⟩;"),
+    (1, TYPES | CORNERS, "type #t = rec X in ⟨«?|int», X*⟩; let #a: #t = ⟨$k, null⟩;"),
+    (1, PROSE | TYPES | BIG, "const #a = «$z|$q» «+|-|%|<» $z; let #b = #a;"),
     (1, FUTURES, "let #a = spawn $k + $k + $k; «|let #b = wait #a;»"),
     (1, MODULES | CORNERS, "module #m exports #n { module #n exports #a { let #a = &$k; } } «from #m.#n import #a;|let #b = *#m.#n.#a;»"),
     (2, PROSE | TYPES, "type #t = int; let #a = #t;"),

@@ -1,11 +1,14 @@
 //! Bytes to programs. The generator writes text, and tracks what each variable may be used for.
 
 mod definitions;
+mod disguises;
 mod expressions;
 mod idioms;
 mod shrink;
 mod sort;
 mod statements;
+mod tails;
+mod template;
 
 use arbitrary::Unstructured;
 use twinstep_core::{Feature, Features};
@@ -30,15 +33,19 @@ const ERRORS: Needs = 1 << 7;
 const OPERATORS: Needs = 1 << 8;
 const CORNERS: Needs = 1 << 9;
 const PROSE: Needs = 1 << 10;
+const TAILS: Needs = 1 << 11;
 
-const FEATURES: [Feature; 11] = [
+const FEATURES: [Feature; 12] = [
     Feature::on("futures", "`spawn` and `wait`, with shared variables and races"),
     Feature::on("modules", "modules, members and imports"),
     Feature::on("closures", "lambdas, which capture variables"),
     Feature::on("arrays", "`[n of e]`"),
     Feature::on("fractions", "`of`, transfers, `split`, `join`, `upgrade` and `permission`"),
     Feature::on("types", "annotations, aliases and constants"),
-    Feature::on("big-numbers", "numbers and permissions beyond 64 bits"),
+    Feature::on(
+        "big-numbers",
+        "numbers and permissions at the boundaries of machine words, and beyond",
+    ),
     Feature::on("errors", "deliberate run-time errors, and results that are not integers"),
     Feature::on(
         "operators",
@@ -49,6 +56,7 @@ const FEATURES: [Feature; 11] = [
         "prose",
         "what the specification allows and the author's interpreter refuses to run",
     ),
+    Feature::on("tails", "now and then a very large structure, if `corners` is on"),
 ];
 
 pub fn features() -> Vec<Feature> {
@@ -78,7 +86,7 @@ struct Variable {
 struct Function {
     name: String,
     parameters: Vec<(Mode, Sort)>,
-    /// Whether it recurses on its one argument, which must then be small.
+    /// Whether it recurses on one more parameter, its first.
     counts_down: bool,
 }
 
@@ -88,6 +96,8 @@ struct Generator<'a, 'b> {
     variables: Vec<Variable>,
     functions: Vec<Function>,
     constants: Vec<String>,
+    aliases: Vec<(String, Sort)>,
+    modules: Vec<String>,
     names: u32,
     /// The statements and calls that may still be generated.
     budget: u32,
@@ -99,7 +109,7 @@ struct Generator<'a, 'b> {
 
 pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
     let bits = FEATURES.iter().enumerate().map(|(bit, f)| Needs::from(features.has(f.name)) << bit);
-    let (variables, functions, constants) = Default::default();
+    let (variables, functions, constants, aliases, modules) = Default::default();
     let enabled = bits.sum();
     let mut generator = Generator {
         bytes,
@@ -107,12 +117,15 @@ pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
         variables,
         functions,
         constants,
+        aliases,
+        modules,
         names: 0,
         budget: 0,
         nesting: 0,
         mistakes: 0,
     };
     let text = in_lines(&generator.program());
+    let text = generator.commented(text);
     Program::parse(&text).unwrap_or_else(|error| panic!("generated a bad program: {error}\n{text}"))
 }
 
@@ -120,7 +133,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
 fn in_lines(text: &str) -> String {
     let mut lines = String::with_capacity(2 * text.len());
     for piece in text.split_inclusive([';', '{', '}']).map(str::trim_start) {
-        let goes_on = piece.starts_with([';', ',', ')', '⟩']) || piece.starts_with("else");
+        let goes_on = piece.starts_with([';', ',', ')', '⟩', ']']) || piece.starts_with("else");
         if !(lines.is_empty() || lines.ends_with('}') && goes_on) {
             lines.push('\n');
         }
@@ -137,6 +150,16 @@ impl Generator<'_, '_> {
 
     fn one_in(&mut self, odds: usize) -> bool {
         self.below(odds) == odds - 1
+    }
+
+    /// An index below `length`. In something long it is mostly at an end, or at a power of two.
+    fn index(&mut self, length: usize) -> usize {
+        if length <= 8 {
+            return self.below(length);
+        }
+        let power = 1 << (length - 1).ilog2();
+        let anywhere = self.below(256) * length / 256;
+        [length - 1, 0, length - 1, length - 2, power, power - 1, anywhere][self.below(7)]
     }
 
     fn has(&self, needs: Needs) -> bool {

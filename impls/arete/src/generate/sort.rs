@@ -1,6 +1,6 @@
 //! The sorts of value that the generator builds, and the places within a variable.
 
-use super::{ARRAYS, Access, CORNERS, Generator, TYPES};
+use super::{ARRAYS, Access, CLOSURES, CORNERS, FUTURES, Generator, TYPES};
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Sort {
@@ -13,6 +13,8 @@ pub enum Sort {
     Array(usize),
     /// From an integer to an integer.
     Closure,
+    /// Of an integer.
+    Future,
 }
 
 /// A variable, or a part of what it owns.
@@ -35,37 +37,55 @@ impl Sort {
                 _ => false,
             }
     }
-
-    pub fn written(&self) -> String {
-        match self {
-            Self::Int => "int".into(),
-            Self::Bool => "bool".into(),
-            Self::Pointer(target) => format!("{}*", target.written()),
-            Self::Tuple(parts) => {
-                format!("⟨{}⟩", parts.iter().map(Self::written).collect::<Vec<_>>().join(", "))
-            }
-            Self::Array(_) => "[int]".into(),
-            Self::Closure => "(int) -> int".into(),
-        }
-    }
 }
 
 impl Generator<'_, '_> {
     pub(super) fn sort(&mut self, depth: u32) -> Sort {
-        match self.below(if depth == 0 { 4 } else { 11 }) {
+        match self.below(if depth == 0 { 4 } else { 12 }) {
             3 if self.one_in(2) => Sort::Bool,
             4..=6 => Sort::Pointer(Box::new(self.sort(depth - 1))),
             7..=9 => Sort::Tuple((0..=self.below(2)).map(|_| self.sort(depth - 1)).collect()),
             10 if self.has(ARRAYS) => Sort::Array(1 + self.below(3)),
+            11 if self.has(CLOSURES | CORNERS) && self.one_in(2) => Sort::Closure,
+            11 if self.has(FUTURES | CORNERS) => Sort::Future,
             _ => Sort::Int,
         }
+    }
+
+    /// A type that the sort fits. With `corners`, any form of type may stand for a part of it.
+    pub(super) fn written(&mut self, sort: &Sort) -> String {
+        let alias = self.aliases.iter().rfind(|(_, meaning)| meaning == sort).cloned();
+        match (if self.has(CORNERS) { self.below(12) } else { 0 }, sort, alias) {
+            (1..=7, _, Some((alias, _))) => alias,
+            (8, ..) | (_, Sort::Future, _) => "?".into(),
+            (9, Sort::Int, _) => "rational".into(),
+            // A tuple fits a longer one.
+            (9 | 10, Sort::Tuple(parts), _) => {
+                format!("rec X in ⟨{}, X*⟩", self.all_written(parts))
+            }
+            (10, ..) => format!("rec X in {}", self.written(sort)),
+            (_, Sort::Int, _) => "int".into(),
+            (_, Sort::Bool, _) => "bool".into(),
+            // The grammar has no pointer to a function.
+            (_, Sort::Pointer(target), _) if **target == Sort::Closure => "?*".into(),
+            (_, Sort::Pointer(target), _) => format!("{}*", self.written(target)),
+            (_, Sort::Tuple(parts), _) => format!("⟨{}⟩", self.all_written(parts)),
+            (_, Sort::Array(_), _) => format!("[{}]", self.written(&Sort::Int)),
+            (_, Sort::Closure, _) => {
+                format!("({}) -> {}", self.written(&Sort::Int), self.written(&Sort::Int))
+            }
+        }
+    }
+
+    fn all_written(&mut self, sorts: &[Sort]) -> String {
+        sorts.iter().map(|sort| self.written(sort)).collect::<Vec<_>>().join(", ")
     }
 
     /// `: T`, or nothing.
     pub(super) fn annotation(&mut self, sort: &Sort) -> String {
         let is_safe = self.has(CORNERS) || matches!(sort, Sort::Int | Sort::Bool);
         if self.has(TYPES) && is_safe && self.one_in(4) {
-            format!(": {}", sort.written())
+            format!(": {}", self.written(sort))
         } else {
             String::new()
         }
@@ -82,17 +102,23 @@ impl Generator<'_, '_> {
         let (text, sort) = (self.variables[root].name.clone(), self.variables[root].sort.clone());
         let mut place = Place { text, sort, root, is_indirect: false, indices: 0 };
         while wanted.map_or_else(|| self.one_in(2), |wanted| *wanted != place.sort) {
-            let (index, sort) = match place.sort.clone() {
+            let (index, sort) = match std::mem::replace(&mut place.sort, Sort::Int) {
                 Sort::Pointer(target) => (None, *target),
-                Sort::Array(length) => (Some(self.below(length)), Sort::Int),
-                Sort::Tuple(parts) => {
-                    let indices: Vec<_> = (0..parts.len()).filter(|&at| fits(&parts[at])).collect();
-                    let index = self.pick(&indices)?;
-                    (Some(index), parts[index].clone())
+                Sort::Array(length) => {
+                    let index = self.index(length).to_string();
+                    (Some(self.disguised_scalar(index)), Sort::Int)
                 }
-                _ => break,
+                Sort::Tuple(mut parts) => {
+                    let indices: Vec<_> = (0..parts.len()).filter(|&at| fits(&parts[at])).collect();
+                    let index = *indices.get(self.index(indices.len()))?;
+                    (Some(index.to_string()), parts.swap_remove(index))
+                }
+                whole => {
+                    place.sort = whole;
+                    break;
+                }
             };
-            place.text = match index {
+            place.text = match &index {
                 Some(index) => format!("{}[{index}]", place.text),
                 None => format!("(*{})", place.text),
             };

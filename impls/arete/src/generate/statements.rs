@@ -1,6 +1,6 @@
 //! Statements and blocks. Every body keeps a checksum, `sum`, of what it has computed.
 
-use super::idioms::{IDIOMS, MISTAKES};
+use super::idioms::{ARITHMETIC, IDIOMS, MISTAKES};
 use super::*;
 
 /// Writes a statement, unless nothing in scope suits it. It is told where its block's variables start.
@@ -19,6 +19,8 @@ const STATEMENTS: &[(usize, Needs, Emitter)] = &[
     (2, CLOSURES, |g, _| Some(g.closure())),
     (2, FUTURES, |g, _| g.fork()),
     (4, FRACTIONS, |g, _| Some(g.juggle())),
+    (2, BIG, |g, _| Some(g.arithmetic())),
+    (1, MODULES | CORNERS, |g, _| g.bind_module()),
     (12, ALWAYS, |g, _| g.weighted(IDIOMS).map(|idiom| format!("{{ {} }}", g.expand(idiom, 0)))),
 ];
 
@@ -40,11 +42,31 @@ impl Generator<'_, '_> {
             text += &statement.unwrap_or_else(|| self.new_variable());
         }
         if self.variables.len() > first || text.is_empty() {
-            let seen = self.place(Some(&Sort::Int), Access::Read);
-            text +=
-                &format!("sum = sum + {};", seen.map_or_else(|| "1".into(), |place| place.text));
+            text += &self.look();
         }
         text
+    }
+
+    /// Adds an integer within a variable to the checksum.
+    pub(super) fn look(&mut self) -> String {
+        let seen = self.place(Some(&Sort::Int), Access::Read);
+        format!("sum = sum + {};", seen.map_or_else(|| "1".into(), |place| place.text))
+    }
+
+    /// Writes, lends and moves the newest variable, and what comes of it, so many times.
+    pub(super) fn uses_of_last(&mut self, times: usize) -> String {
+        let (first, mut text) = (self.variables.len() - 1, String::new());
+        for _ in 0..times {
+            let statement = match self.below(7) {
+                0 | 1 => self.assignment(),
+                2 => self.scoped(|this| Some(format!("{{ {} {} }}", this.borrow()?, this.look()))),
+                3 => self.relocate(first),
+                4 => self.renew(),
+                _ => self.weighted(STATEMENTS).and_then(|emit| emit(self, first)),
+            };
+            text += &statement.unwrap_or_default();
+        }
+        text + &self.look()
     }
 
     pub(super) fn inner_block(&mut self) -> String {
@@ -102,7 +124,7 @@ impl Generator<'_, '_> {
             Sort::Int => self.integer(2),
             _ => self.fresh(&place.sort, 1),
         };
-        Some(format!("{} = {value};", place.text))
+        Some(format!("{} = {value};", self.disguised_place(place.text)))
     }
 
     fn borrow(&mut self) -> Option<String> {
@@ -138,7 +160,11 @@ impl Generator<'_, '_> {
             this.restrict(place.root, Access::None);
             this.fresh(&place.sort, 1)
         });
-        Some(format!("delete {0}; {0} = {value};", place.text))
+        Some(format!(
+            "delete {}; {} = {value};",
+            self.disguised_place(place.text.clone()),
+            place.text
+        ))
     }
 
     fn repeat(&mut self) -> Option<String> {
@@ -152,6 +178,25 @@ impl Generator<'_, '_> {
                 "{{ var {counter} = 0; while ({counter} < «1|2|3») {{ $s {step} }} }}"
             ))
         })
+    }
+
+    /// Puts two numbers at boundaries through a few operators.
+    fn arithmetic(&mut self) -> String {
+        let operands = match self.has(OPERATORS) && self.one_in(3) {
+            true => "{ let u = «$q|$q|$z»; let v = «$q|$q|$z|copy(u)|(-u)»;",
+            false => "{ let u = $z; let v = «$z|$z|-1|-1|1|2|-2|copy(u)|(-u)»;",
+        };
+        let mut text = self.expand(operands, 0);
+        for _ in 0..3 {
+            let operation = self.weighted(ARITHMETIC).unwrap_or_default();
+            text += &self.expand(operation, 0);
+        }
+        text + "}"
+    }
+
+    fn bind_module(&mut self) -> Option<String> {
+        let module = self.pick(&self.modules.clone())?;
+        Some(self.expand(&format!("{{ «let|ref» u = {module}; $+ 1; }}"), 0))
     }
 
     /// Lends one variable for reading until this scope ends, and runs `work` with no other.
@@ -169,7 +214,7 @@ impl Generator<'_, '_> {
         let lambda = self.sharing_one(|this| {
             let parameter = this.name("x");
             this.declare(&parameter, Sort::Int, Mode::Let);
-            format!("fun ({parameter}) {}", this.body(2))
+            format!("fun ({parameter}{}) {}", this.annotation(&Sort::Int), this.body(2))
         });
         let binding = self.binding(Mode::Let, Sort::Closure, &lambda);
         let name = &self.variables[self.variables.len() - 1].name;

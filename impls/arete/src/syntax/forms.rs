@@ -1,6 +1,26 @@
 //! Names for the forms of syntax.
 
-use super::{Former, Kind, Node};
+use super::{Comments, Former, Kind, Node, Primitive};
+
+/// All but the primitives.
+const FORMS: &str = "program,module,const,type alias,global,function,import,block,binding,write,\
+    transfer,discard,delete,assert,return,if,while,literal,variable,tuple,array,lambda,call,index,\
+    member,dereference,address of,of,conditional,binding expression,spawn,wait,unknown type,\
+    int type,rational type,bool type,named type,recursive type,pointer type,array type,tuple type,\
+    function type,line comment,block comment";
+
+/// Every form, so that a campaign can say which it never wrote.
+pub fn all_forms() -> Vec<&'static str> {
+    FORMS.split(',').chain(Primitive::ALL.iter().map(|primitive| primitive.rule())).collect()
+}
+
+impl Comments {
+    pub fn forms(&self, forms: &mut Vec<&'static str>) {
+        let form =
+            |text: &str| if text.starts_with("//") { "line comment" } else { "block comment" };
+        forms.extend(self.texts().map(form));
+    }
+}
 
 impl Node {
     /// The name of its outermost form.

@@ -2,17 +2,18 @@
 
 use std::fmt::{Display, Write};
 
-use super::{Former, Kind, Node, Notation, Parameter};
+use super::{Comments, Former, Kind, Node, Notation, Parameter};
 
-pub fn print(program: &Node) -> String {
-    let mut printer = Printer { text: String::new(), indent: 0 };
+pub fn print(program: &Node, comments: &Comments) -> String {
+    let mut printer = Printer { text: String::new(), indent: 0, comments };
     for definition in &program.children {
-        printer.node(definition).put("\n");
+        printer.line(definition);
     }
     printer.text
 }
 
-struct Printer {
+struct Printer<'c> {
+    comments: &'c Comments,
     text: String,
     indent: usize,
 }
@@ -33,7 +34,7 @@ fn level(node: &Node) -> u8 {
     }
 }
 
-impl Printer {
+impl Printer<'_> {
     fn put(&mut self, text: impl Display) -> &mut Self {
         // Writing to a string cannot fail.
         let _ = write!(self.text, "{text}");
@@ -71,10 +72,22 @@ impl Printer {
         self
     }
 
+    /// A statement or a definition, with its comment if it takes one line.
+    fn line(&mut self, node: &Node) {
+        let start = self.text.len();
+        self.node(node);
+        if let Some(comment) = self.comments.on(node.at.line)
+            && !self.text[start..].contains('\n')
+        {
+            self.put(" ").put(comment);
+        }
+        self.put("\n");
+    }
+
     fn braces(&mut self, lines: &[Node]) -> &mut Self {
         self.put("{\n").indent += 1;
         for line in lines {
-            self.put("  ".repeat(self.indent)).node(line).put("\n");
+            self.put("  ".repeat(self.indent)).line(line);
         }
         self.indent -= 1;
         self.put("  ".repeat(self.indent)).put("}")

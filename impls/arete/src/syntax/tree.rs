@@ -27,7 +27,7 @@ pub struct Node {
     /// In the order of evaluation, as each [`Kind`] lists them.
     pub children: Vec<Node>,
     /// The levels of the tree from here down, which the parser bounds.
-    pub(super) height: u32,
+    pub(crate) height: u32,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The generator, the corpus, the errata and the faults.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use twinstep_arete::Arete;
 use twinstep_core::{Ending, Features, Language, Limits, Move, Side, arbitrary::Unstructured};
@@ -98,6 +98,23 @@ fn a_feature_that_is_left_out_does_not_appear() {
     }
     let bare = endings(300, &Features::default());
     assert!(bare["value"] > 280, "{bare:?}");
+}
+
+#[test]
+fn every_form_is_written() {
+    let mut written = Vec::new();
+    for seed in 0..1_000 {
+        let program = Arete.generate(&mut Unstructured::new(&bytes(seed)), &all_features());
+        Arete.forms(&Arete.parse(&Arete.print(&program)).unwrap(), &mut written);
+    }
+    assert_eq!(BTreeSet::from_iter(written), BTreeSet::from_iter(Arete.info().forms));
+}
+
+#[test]
+fn a_comment_after_a_statement_is_kept() {
+    let text = "// gone\nfun main() {\n  ! 1; /* a; b */\n  ! 2; //@ gone\n  ! 3; ! 4; // gone\n  return 0; // c\n}";
+    let kept = "fun main() {\n  ! 1; /* a; b */\n  ! 2;\n  ! 3;\n  ! 4;\n  return 0; // c\n}\n";
+    assert_eq!(Arete.print(&Arete.parse(text).unwrap()), kept);
 }
 
 #[test]

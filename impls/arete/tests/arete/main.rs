@@ -7,6 +7,7 @@ mod limits;
 mod soundness;
 mod suite;
 mod syntax;
+mod tails;
 
 use twinstep_arete::Arete;
 use twinstep_core::testing::Twins;

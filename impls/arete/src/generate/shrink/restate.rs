@@ -2,10 +2,14 @@
 
 use twinstep_core::Symbol;
 
+use super::bulk::loose;
 use super::{Shrinker, defined_name, each_node};
 use crate::syntax::{Kind, Mode, Node};
 
 const MAIN: Symbol = Symbol::short("main");
+
+/// How many expressions of one statement are tried as the result.
+const MOST_EXPRESSIONS: usize = 24;
 
 /// The expressions of a statement, outermost first, but not those in its blocks.
 fn expressions(node: &Node) -> Vec<&Node> {
@@ -54,11 +58,12 @@ fn undefine(program: &mut Node, name: Symbol) {
 impl Shrinker<'_, '_> {
     /// Ends a block by returning one of its expressions, or with the body of a function that it calls.
     pub(super) fn cut_short(&mut self, block: &Node) {
-        let statements =
-            block.children.iter().enumerate().filter(|_| matches!(block.kind, Kind::Block));
+        let statements = loose(block).filter(|_| matches!(block.kind, Kind::Block));
         for (index, statement) in statements {
-            for expression in
-                expressions(statement).into_iter().filter(|found| !found.children.is_empty())
+            for expression in expressions(statement)
+                .into_iter()
+                .filter(|found| !found.children.is_empty())
+                .take(MOST_EXPRESSIONS)
             {
                 let returned = Node::new(statement.at, Kind::Return, vec![expression.clone()]);
                 self.offer(|block| drop(block.children.splice(index.., [returned])));
@@ -86,7 +91,7 @@ impl Shrinker<'_, '_> {
 
     /// Starts a variable with the value that is assigned to it later, and takes members out of modules.
     pub(super) fn merge(&mut self, list: &Node) {
-        for (index, entry) in list.children.iter().enumerate() {
+        for (index, entry) in loose(list) {
             if let (Kind::Write, [value, Node { kind: Kind::Variable(name), .. }]) =
                 (&entry.kind, &entry.children[..])
                 && let Some(bound) = list.children[..index]
