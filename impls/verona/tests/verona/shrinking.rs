@@ -76,6 +76,56 @@ fn a_field_goes_with_the_literals_that_filled_it() {
 }
 
 #[test]
+fn long_things_lose_many_items_at_once() {
+    fn each(count: usize, item: impl Fn(usize) -> String) -> String {
+        (0..count).map(item).collect()
+    }
+    let values = |count| each(count, |at| format!("bind v{at} (new RegionRC A) "));
+    let shapes: [&dyn Fn(usize) -> String; 4] = [
+        &|count| {
+            let links = each(count, |at| format!("bind v{} (new L (f v{at})) ", at + 1));
+            format!(
+                "type L {{ f: L | i64 }} func main(): L {{ bind v0 (new 1) {links} return v{count} }}"
+            )
+        },
+        &|count| {
+            let fields = each(count, |at| format!("f{at}: A "));
+            let filled = each(count, |at| format!("(f{at} v{at}) "));
+            format!(
+                "type A type W {{ {fields} }} func main(): W {{ {} bind w (new W {filled}) return w }}",
+                values(count)
+            )
+        },
+        &|count| {
+            let params = each(count, |at| format!("p{at}: A "));
+            let arguments = each(count, |at| format!("v{at} "));
+            format!(
+                "type A func f({params}): A {{ return p5 }} func main(): A {{ {} bind w (call f {arguments}) return w }}",
+                values(count)
+            )
+        },
+        &|count| {
+            let calls = each(count, |at| {
+                format!("func f{at}(): i64 {{ bind x (call f{}) return x }} ", at + 1)
+            });
+            format!(
+                "{calls} func f{count}(): i64 {{ bind x (new 1) return x }} func main(): i64 {{ bind x (call f0) return x }}"
+            )
+        },
+    ];
+    for shape in shapes {
+        let [large, small] = [50, 18].map(|count| Verona.parse(&shape(count)).unwrap());
+        let mut first = Vec::new();
+        let mut collect = |candidate: Option<_>| {
+            first.extend(candidate.map(|it| Verona.parse(&Verona.print(&it)).unwrap()));
+            first.len() == 4
+        };
+        Verona.shrink(&large, &mut Candidates::new(0, &mut collect));
+        assert!(first.iter().any(|it| Verona.size(it) == Verona.size(&small)), "{}", shape(3));
+    }
+}
+
+#[test]
 fn findings_shrink_to_a_few_statements() {
     let faults = Verona.info().faults;
     let find = |name| {

@@ -5,15 +5,19 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use twinstep_core::Symbol;
 
+use super::bulk::{LONG, is_loose};
 use super::statements::rename_variables;
 use super::{Shrinker, edit_block};
 use crate::generate::builder::{numbered, variable_name};
 use crate::syntax::*;
 
+/// How many uses of types are simplified one by one.
+const MOST_OCCURRENCES: usize = 48;
+
 impl Shrinker<'_, '_, '_> {
     pub fn remove_methods(&mut self) {
         for (index, desc) in self.program.types.iter().enumerate() {
-            for method in 0..desc.methods.len() {
+            for method in (0..desc.methods.len()).filter(|&at| is_loose(at, desc.methods.len())) {
                 self.offer(|program| _ = program.types[index].methods.remove(method));
             }
         }
@@ -22,7 +26,8 @@ impl Shrinker<'_, '_, '_> {
     /// A field, from its type and from every allocation.
     pub fn remove_fields(&mut self) {
         for (index, desc) in self.program.types.iter().enumerate() {
-            for (field, _) in desc.fields.iter().rev() {
+            let loose = |(at, _): &(usize, _)| is_loose(*at, desc.fields.len());
+            for (_, (field, _)) in desc.fields.iter().enumerate().rev().filter(loose) {
                 self.offer(|program| {
                     program.types[index].fields.retain(|(name, _)| name != field);
                     program.for_each_expression_mut(|expression| match expression {
@@ -51,7 +56,7 @@ impl Shrinker<'_, '_, '_> {
                 continue;
             };
             let Some(desc) = source.type_desc(*type_id) else { continue };
-            for (field, _) in fields {
+            for (field, _) in fields.iter().filter(|_| fields.len() < LONG) {
                 self.offer(|program| {
                     let mut copy = TypeDesc { name: narrow, ..desc.clone() };
                     copy.fields.retain(|(name, _)| name != field);
@@ -78,7 +83,9 @@ impl Shrinker<'_, '_, '_> {
             let implements = |method: Symbol| {
                 source.types.iter().any(|desc| desc.methods.contains(&(method, callee.name)))
             };
-            for position in (0..callee.params.len()).rev() {
+            for position in
+                (0..callee.params.len()).rev().filter(|&at| is_loose(at, callee.params.len()))
+            {
                 self.offer(|program| {
                     program.functions[index].params.remove(position);
                     program.for_each_expression_mut(|expression| {
@@ -128,7 +135,7 @@ impl Shrinker<'_, '_, '_> {
                 self.offer(|program| replace_type(program, old, new));
             }
         }
-        for (position, old) in occurrences.iter().enumerate() {
+        for (position, old) in occurrences.iter().enumerate().take(MOST_OCCURRENCES) {
             for new in parts(old) {
                 self.offer(|program| {
                     let mut seen = 0;
@@ -143,11 +150,15 @@ impl Shrinker<'_, '_, '_> {
         }
         self.offer(|program| program.functions.iter_mut().for_each(declare_returned_literal));
         for (index, desc) in source.types.iter().enumerate() {
-            for supertype in 0..desc.supertypes.len() {
+            for supertype in
+                (0..desc.supertypes.len()).filter(|&at| is_loose(at, desc.supertypes.len()))
+            {
                 self.offer(|program| _ = program.types[index].supertypes.remove(supertype));
             }
-            for other in
-                source.types[..index].iter().filter(|other| other.fields.len() == desc.fields.len())
+            for other in source.types[..index]
+                .iter()
+                .filter(|other| other.fields.len() == desc.fields.len())
+                .take(LONG)
             {
                 self.offer(|program| {
                     program.for_each_expression_mut(|expression| match expression {

@@ -1,6 +1,7 @@
 //! Simpler programs to try in place of a failing one. Each move is an edit followed by a
 //! [`repair`], so the edit itself need not keep the program well formed.
 
+mod bulk;
 mod declarations;
 mod repair;
 mod statements;
@@ -13,7 +14,10 @@ use crate::syntax::{Block, Program, StatementKind};
 
 /// Offers simpler programs, those that remove the most first.
 pub fn shrink(program: &Program, candidates: &mut Candidates<'_, Program>) {
-    let mut shrinker = Shrinker { program, candidates };
+    let mut shrinker = Shrinker { program, candidates, prunes: true };
+    shrinker.remove_unused();
+    shrinker.cut_lists();
+    shrinker.cut_stretches();
     let longest = shrinker.blocks().iter().map(|(_, block)| block.len()).max().unwrap_or(1);
     let mut size = longest.next_power_of_two();
     while size > 4 {
@@ -41,6 +45,8 @@ type Place = (usize, usize);
 struct Shrinker<'p, 'c, 'a> {
     program: &'p Program,
     candidates: &'c mut Candidates<'a, Program>,
+    /// Whether each candidate loses its unused declarations.
+    prunes: bool,
 }
 
 impl<'p> Shrinker<'p, '_, '_> {
@@ -49,6 +55,10 @@ impl<'p> Shrinker<'p, '_, '_> {
             let mut program = self.program.clone();
             edit(&mut program);
             repair::repair(&mut program);
+            if self.prunes {
+                repair::prune(&mut program);
+            }
+            program.number();
             Some(program)
         });
     }
@@ -63,12 +73,15 @@ impl<'p> Shrinker<'p, '_, '_> {
         blocks
     }
 
+    /// All but those deep within a long stretch.
     fn statements(&self) -> Vec<(Place, &'p StatementKind)> {
         let of_block = |(number, block): (usize, &'p Block)| {
+            let interiors = bulk::interiors(block);
             block
                 .iter()
                 .enumerate()
                 .rev()
+                .filter(move |(index, _)| !interiors.iter().any(|inside| inside.contains(index)))
                 .map(move |(index, statement)| ((number, index), &statement.kind))
         };
         self.blocks().into_iter().flat_map(of_block).collect()

@@ -21,9 +21,12 @@ pub fn repair(program: &mut Program) {
         function.params.iter().for_each(|(name, _)| scope.enter(*name, *name));
         repair_body(&mut function.body, scope, &function.result, revision);
     }
+}
+
+/// Removes the declarations that nothing uses.
+pub fn prune(program: &mut Program) {
     remove_unused_functions(program);
     remove_unused_declarations(program);
-    program.number();
 }
 
 #[derive(Clone, Default)]
@@ -150,7 +153,7 @@ fn repair_block(block: &mut Block, scope: &mut Scope, revision: Revision) -> boo
 }
 
 /// Keeps what `main` and the finalizers can call, and the methods among that.
-fn remove_unused_functions(program: &mut Program) {
+pub fn remove_unused_functions(program: &mut Program) {
     let bodies: FxHashMap<_, _> =
         program.functions.iter().map(|function| (function.name, &function.body)).collect();
     let mut methods = FxHashSet::default();
@@ -189,7 +192,7 @@ fn remove_unused_functions(program: &mut Program) {
 }
 
 /// Strips the members of types that no value has, and removes those that nothing names.
-fn remove_unused_declarations(program: &mut Program) {
+pub fn remove_unused_declarations(program: &mut Program) {
     let (mut allocated, mut globals) = (FxHashSet::default(), FxHashSet::default());
     program.for_each_block(|block| {
         for statement in block {

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use twinstep_core::Symbol;
 
 use super::Shrinker;
+use super::bulk::{interiors, is_loose};
 use super::repair::alias;
 use crate::generate::builder::numbered;
 use crate::syntax::*;
@@ -16,7 +17,11 @@ impl Shrinker<'_, '_, '_> {
     pub fn remove_runs(&mut self, size: usize) {
         for (number, block) in self.blocks() {
             if block.len() > size / 2 {
-                for end in (1..=block.len()).rev().step_by(size) {
+                let interiors = interiors(block);
+                let is_inside = |end: &usize| {
+                    interiors.iter().any(|inside| inside.start + size <= *end && *end <= inside.end)
+                };
+                for end in (1..=block.len()).rev().step_by(size).filter(|end| !is_inside(end)) {
                     // Keeping the `return` keeps the result.
                     let spare_return = usize::from(
                         size > 1 && matches!(block[end - 1].kind, StatementKind::Return(_)),
@@ -73,9 +78,11 @@ impl Shrinker<'_, '_, '_> {
     pub fn bypass(&mut self) {
         for (place, kind) in self.statements() {
             let StatementKind::Bind(x, _) = kind else { continue };
-            kind.for_each_operand(self.program.revision, |operand, _| {
-                self.replace(place, || vec![alias(*x, operand)])
-            });
+            let mut operands = Vec::new();
+            kind.for_each_operand(self.program.revision, |operand, _| operands.push(operand));
+            for at in (0..operands.len()).filter(|&at| is_loose(at, operands.len())) {
+                self.replace(place, || vec![alias(*x, operands[at])]);
+            }
         }
     }
 
@@ -86,7 +93,11 @@ impl Shrinker<'_, '_, '_> {
                 self.program.functions.iter().find(|function| std::ptr::eq(&function.body, block));
             let mut earlier: Vec<_> =
                 owner.iter().flat_map(|function| &function.params).map(|(name, _)| *name).collect();
+            let interiors = interiors(block);
             for (index, statement) in block.iter().enumerate() {
+                if interiors.iter().any(|inside| inside.contains(&index)) {
+                    continue;
+                }
                 let StatementKind::Bind(x, expression) = &statement.kind else { continue };
                 for &other in earlier.iter().rev().take(STAND_INS) {
                     self.replace((number, index), || vec![alias(*x, other)]);
@@ -224,7 +235,9 @@ fn simpler_expressions(program: &Program, expression: &Expression) -> Vec<Expres
             simpler.extend(callees(program, expression).into_iter().map(direct));
         }
         Expression::When(when) => {
-            for variable in when.variables() {
+            let count = when.variables().count();
+            for (_, variable) in when.variables().enumerate().filter(|(at, _)| is_loose(*at, count))
+            {
                 let mut without = when.clone();
                 for list in [&mut without.read, &mut without.write, &mut without.capture] {
                     list.retain(|other| *other != variable);
