@@ -188,7 +188,8 @@ fn repeated(text: &str, size: usize) -> String {
 impl Generator<'_, '_> {
     pub(super) fn draw_tails(&mut self) -> Tails {
         let tails = Tails::draw(self.bytes, SHAPES.len());
-        if self.has(TAILS | CORNERS) { tails } else { Tails::default() }
+        // Even so they take half of a campaign's time, since ordinary programs are very cheap.
+        if self.one_in(3) && self.has(TAILS | CORNERS) { tails } else { Tails::default() }
     }
 
     pub(super) fn far(&mut self, tails: Tails) -> Far {

@@ -7,7 +7,7 @@ use crate::{all_features, bytes, twins};
 
 /// A program that pushes one dimension. The first byte says how far.
 fn pushed(reach: u8, dimension: u8, seed: u64) -> String {
-    let input = [&[reach, dimension, 0, 0], &bytes(seed)[..]].concat();
+    let input = [&[reach, dimension, 0, 0, 2], &bytes(seed)[..]].concat();
     let features = all_features().set("errors", false);
     Arete.print(&Arete.generate(&mut Unstructured::new(&input), &features))
 }
@@ -29,7 +29,7 @@ fn the_largest_programs_run_to_a_value_within_the_limits() {
 fn without_the_feature_programs_stay_small() {
     let features = all_features().set("tails", false);
     for dimension in 0..=255 {
-        let program = Arete.generate(&mut Unstructured::new(&[255, dimension]), &features);
+        let program = Arete.generate(&mut Unstructured::new(&[255, dimension, 0, 0, 2]), &features);
         assert!(Arete.print(&program).len() < 200);
     }
 }

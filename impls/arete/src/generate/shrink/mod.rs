@@ -22,6 +22,7 @@ pub fn shrink(program: &Program, candidates: &mut Candidates<'_, Program>) {
     let mut shrinker = Shrinker { program, comments, candidates, path: Vec::new() };
     shrinker.drop_comments();
     shrinker.scale_down();
+    shrinker.remove_from_main();
     let passes: [fn(&mut Shrinker, &Node); 10] = [
         |this, node| this.remove(node),
         |this, node| this.halve(node),
@@ -102,6 +103,18 @@ impl Shrinker<'_, '_> {
     /// The same, but it only keeps its place among the candidates unless it `applies`.
     fn offer_if(&mut self, applies: bool, edit: impl FnOnce(&mut Node)) {
         if applies { self.offer(edit) } else { self.candidates.offer(|| None) }
+    }
+
+    /// Statements of the last function, and then definitions. A recursive function that is not
+    /// needed thus goes before any edit to it makes a long run.
+    fn remove_from_main(&mut self) {
+        let program = self.program;
+        if let Some(Node { kind: Kind::Function(_), children, .. }) = program.children.last() {
+            self.path = vec![program.children.len() - 1, 0, 0];
+            self.remove(&children[0].children[0]);
+            self.path.clear();
+        }
+        self.remove(program);
     }
 
     /// Keeps no comment, or one.
