@@ -136,6 +136,9 @@ pub struct Sides {
     /// Compare final outcomes alone
     #[arg(long)]
     outcomes_only: bool,
+    /// Compare whole states after every step, and not just what the step changed
+    #[arg(long)]
+    whole_state: bool,
     #[command(flatten)]
     pub running: Running,
 }
@@ -149,7 +152,8 @@ impl Sides {
         }
         let sides: Vec<_> = std::iter::once(&self.left).chain(&self.right).collect();
         let setup = self.running.setup(semantics, &sides, base)?;
-        Ok(Setup { outcomes_only: self.outcomes_only, ignored: self.ignore.clone(), ..setup })
+        let Self { outcomes_only, whole_state, .. } = *self;
+        Ok(Setup { outcomes_only, whole_state, ignored: self.ignore.clone(), ..setup })
     }
 
     /// For a command that steps one pair.

@@ -1,5 +1,6 @@
 //! The traits that a language implements.
 
+use crate::track::Follower;
 use crate::{
     Ending, Error, Features, Info, Limits, Machine, Outcome, Rejection, Side, Snapshot, Step,
 };
@@ -134,6 +135,20 @@ pub trait Invariants<P: ?Sized> {
     /// keep inputs that fire a rule in a new shape. By default it is the node counts by kind.
     fn shape(&self) -> Option<u64> {
         None
+    }
+
+    /// A checker of what each step changed. Without one, whole states are compared throughout.
+    ///
+    /// In a run that it follows, [`check`](Self::check) sees only some states, each with no
+    /// [`step`](Observation::step), and must then check only what one state can break by itself.
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        None
+    }
+
+    /// Whether [`check`](Self::check) remembers earlier states. If not, `explore` may skip the
+    /// states that it has checked before.
+    fn needs_history(&self) -> bool {
+        true
     }
 }
 

@@ -25,6 +25,7 @@ pub mod snapshot;
 mod symbol;
 pub mod testing;
 mod text;
+pub mod track;
 
 pub use arbitrary;
 pub use erratum::{Erratum, Severity, Standing, Symptom};

@@ -2,6 +2,7 @@
 
 use crate::Snapshot;
 use crate::outside::Transcript;
+use crate::track::Parts;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -39,6 +40,29 @@ pub trait Machine {
     /// show. `state` is its normalized snapshot. `explore` merges two states only if these words
     /// are equal too.
     fn unseen(&self, _state: &Snapshot, _words: &mut Vec<u64>) {}
+
+    /// Its state node by node, if it [tracks](crate::track) what each step changes.
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        None
+    }
+
+    /// A copy that goes on by itself, which spares `explore` a replay from the start.
+    fn copy<'a>(&self) -> Option<Box<dyn Machine + 'a>>
+    where
+        Self: 'a,
+    {
+        None
+    }
+
+    /// Whether `explore` may take this enabled move without trying other actors first. Only the
+    /// reference need answer.
+    ///
+    /// The step must not end the run or give output. It must not affect any step of another actor
+    /// nor be affected by one, and until it is taken, its actor must get no other move. No loop may
+    /// consist of such steps alone.
+    fn is_independent(&self, _enabled: Move) -> bool {
+        false
+    }
 
     /// What the process behind this machine has said, for reports.
     fn transcript(&self) -> Option<Transcript> {
@@ -238,7 +262,7 @@ pub struct Limits {
 impl Limits {
     /// For one machine run as an interpreter.
     pub const RUN: Self = Self { steps: 500_000_000, depth: 1_000_000, heap: 10_000_000 };
-    /// For one case in lockstep, where a step costs as much as the state is large.
+    /// For one case in lockstep, where a step may cost as much as the state is large.
     pub const LOCKSTEP: Self = Self { steps: 1_000_000, depth: 2_000, heap: 100_000 };
     /// For generated programs.
     pub const CAMPAIGN: Self = Self { steps: 3_000, depth: 200, heap: 5_000 };

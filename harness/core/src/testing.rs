@@ -8,6 +8,8 @@
 //!
 //! Everything here panics on bad usage, as a test should.
 
+mod tracking;
+
 use crate::engine::campaign::{Campaign, Input, blind_input, hunt};
 use crate::engine::{self, Audit, Case, Lockstep, Record, Semantics, Setup};
 use crate::{Ending, Language, Limits, Outcome, read_text};

@@ -1,6 +1,8 @@
 //! The speed targets: a token ledger whose transfers run inside `try`.
 
-use std::fmt::Write;
+mod ledger;
+
+use ledger::{DECLARATIONS, ledger};
 use std::process::ExitCode;
 use twinstep_core::testing::cpu_seconds;
 use twinstep_core::{Ending, Language, Limits, Machine, Move, Side};
@@ -8,43 +10,6 @@ use twinstep_psamathe::Psamathe;
 
 const ROUNDS: usize = 5;
 const TRANSFERS: usize = 100_000;
-
-/// Every eighth transfer asks for more than there is, and reverts.
-const DECLARATIONS: &str = "\
-type Token is fungible asset nat
-transformer open(id : nat) -> row : one { key : nat, value : Token } {
-    new Token(1000) --> var funds : Token
-    { key |-> id, value |-> funds } --> row
-}
-transformer pay(ledger : map nat => Token, from : nat, to : nat, sum : nat) -> paid : bool {
-    try {
-        ledger[from].value --[ 1 ]-> ledger[to].value
-        ledger[from].value --[ sum ]-> ledger[to].value
-        true --> paid
-    } catch {
-        false --> paid
-    }
-}
-;
-";
-
-/// Opens the accounts and pays once, all on one line. Each line after that is one transfer between
-/// accounts drawn from the whole ledger.
-fn ledger(accounts: usize, transfers: usize, spacing: usize) -> String {
-    let ids: Vec<_> = (0..accounts).map(|id| (id * spacing).to_string()).collect();
-    let mut text = format!(
-        "{DECLARATIONS}[{}] --> open() --> var ledger : map nat => Token \
-         pay(ledger, 0, {spacing}, 1) --> var paid : bool\n",
-        ids.join(", ")
-    );
-    let mut rng = fastrand::Rng::with_seed(1);
-    for number in 0..transfers {
-        let (from, to) = (rng.usize(..accounts) * spacing, rng.usize(..accounts) * spacing);
-        let sum = if number % 8 == 7 { 1_000_000_000 } else { 3 };
-        _ = writeln!(text, "pay(ledger, {from}, {to}, {sum}) --> paid");
-    }
-    text
-}
 
 /// Steps until a line past `last_line` has begun, or the program ends.
 fn run_through(machine: &mut dyn Machine, last_line: u32) {

@@ -7,7 +7,7 @@ use clap::Args;
 use serde_json::json;
 use std::time::Duration;
 use twinstep_core::Error;
-use twinstep_core::engine::profile;
+use twinstep_core::engine::{Setup, profile};
 use twinstep_report::terminal::table;
 
 /// Measure compared steps per CPU second, and the share of each part
@@ -19,6 +19,9 @@ pub struct Bench {
     /// CPU seconds of lockstep for each language; the parts take about three times as long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "2")]
     time: Duration,
+    /// Compare whole states after every step, and not just what the step changed
+    #[arg(long)]
+    whole_state: bool,
     #[command(flatten)]
     features: FeatureChoice,
 }
@@ -30,7 +33,8 @@ impl Bench {
         let (mut rows, mut listed) = (Vec::new(), Vec::new());
         for semantics in if named.is_empty() { &languages.fixed } else { &named } {
             let features = semantics.features(&self.features.with, &self.features.without)?;
-            let costs = profile(semantics, &features, self.time)?;
+            let setup = Setup { whole_state: self.whole_state, ..Setup::usual(semantics.clone()) };
+            let costs = profile(&setup, &features, self.time)?;
             let total = costs.generation + costs.lockstep;
             let parts = costs.naive + costs.fast + costs.snapshots + costs.invariants;
             let share = |seconds: f64| format!("{:.0}%", 100.0 * seconds.max(0.0) / total);

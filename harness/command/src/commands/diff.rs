@@ -53,6 +53,8 @@ impl Diff {
         let extension = loaded.semantics.info.extension;
         let setup = self.sides.setup(loaded.semantics, Limits::LOCKSTEP)?;
         let mut panel = Panel::new(&setup)?;
+        let draws_states = page.is_some() || self.dot.is_some();
+        panel.pairs.iter_mut().for_each(|pair| pair.is_whole |= draws_states);
         let (mut record, at) = Record::of_panel(
             &mut panel,
             &loaded.case,

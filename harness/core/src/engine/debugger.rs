@@ -1,5 +1,4 @@
-//! Moves through a run in both directions. Machines cannot be copied, so each move replays the
-//! run from its start.
+//! Moves through a run in both directions. Each move replays the run from its start.
 
 use super::{Case, Lockstep, Pick, Replay, Scheduler, Session, Verdict};
 use crate::Move;

@@ -1,8 +1,10 @@
 //! Runs every schedule, merging equal states.
 
+use super::lockstep::Saved;
 use super::{Divergence, Lockstep, Program, Schedule, Session, Verdict};
 use crate::{Move, Outcome, hash};
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 /// What a search over schedules found.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +37,18 @@ pub struct Reached {
 /// The place of the initial state in [`Search::trail`], which has no step for it.
 const START: usize = usize::MAX;
 
+/// How many nodes all copies of machines may hold together.
+const COPIED_NODES: usize = 200_000;
+
+/// A copy of the machines, from which the states beyond it can be reached.
+struct Base<'a> {
+    /// The step of the trail that led to it.
+    step: usize,
+    saved: Saved<'a>,
+    /// Counts the bases that are alive.
+    _counted: Rc<()>,
+}
+
 /// A state, as it was first reached.
 struct Visited {
     /// The step of the trail that led to it.
@@ -55,6 +69,8 @@ struct Search<'a> {
     heeds_outputs: bool,
     found: Exploration,
     max_states: usize,
+    /// The state that the next run starts from.
+    from: usize,
     /// Each state's normal form with the outputs so far, in full: a hash could merge wrongly.
     seen: FxHashMap<Box<[u8]>, usize>,
     states: Vec<Visited>,
@@ -64,8 +80,8 @@ struct Search<'a> {
 
 /// Visits at most `max_states` states.
 ///
-/// Machines cannot be copied, so each run replays a prefix. To need few runs, each starts from the
-/// oldest state that has an untried move, and goes on through known states while they have one.
+/// Each run starts from the oldest state that has an untried move, and goes on through known states
+/// while they have one. It gets there from a copy of the machines, or else from the start.
 pub fn explore(lockstep: &mut Lockstep, program: &Program, max_states: usize) -> Exploration {
     search_for(lockstep, program, max_states, true, &|_, _| false)
 }
@@ -86,25 +102,16 @@ pub(crate) fn search_for(
         heeds_outputs,
         found,
         max_states,
+        from: 0,
         seen,
         states,
         trail,
     };
-    let mut from = None;
-    loop {
-        if let Err(crash) = lockstep.drive(program, |session| search.run(session, from)) {
+    while search.states.is_empty() || search.goes_on() {
+        if let Err(crash) = lockstep.drive(program, |session| search.use_up(session)) {
             search.found.divergence = Some((crash, lockstep.progress.schedule.clone().trimmed()));
         }
-        let is_open = |state: &usize| !search.states[*state].untried.is_empty();
-        from = (from.unwrap_or(0)..search.states.len()).find(is_open);
-        if from.is_none() {
-            break;
-        }
-        if search.has_reached_goal
-            || search.found.divergence.is_some()
-            || search.states.len() >= max_states
-        {
-            search.found.complete = false;
+        if search.states.is_empty() {
             break;
         }
     }
@@ -124,43 +131,111 @@ fn history(session: &Session<'_>) -> u64 {
     words.fold(session.progress().steps, hash::mix)
 }
 
-/// Takes a move. A side that does not repeat itself may no longer offer it.
-fn advance(session: &mut Session<'_>, chosen: Move, outputs: &mut Vec<String>) -> bool {
-    let is_enabled = session.default_move().is_some() && session.moves().contains(&chosen);
-    if is_enabled {
-        session.take(chosen);
-        outputs.extend(session.progress().last[0].iter().filter_map(|step| step.output.clone()));
-    }
-    is_enabled
+/// A side that does not repeat itself may no longer offer a move.
+fn offers(session: &Session<'_>, chosen: Move) -> bool {
+    session.default_move().is_some() && session.moves().contains(&chosen)
 }
 
 impl Search<'_> {
-    /// Replays the way to the state `from`, and takes untried moves for as long as there are any.
-    fn run(&mut self, session: &mut Session<'_>, from: Option<usize>) {
-        let mut outputs = Vec::new();
-        let mut step = from.map_or(START, |state| self.states[state].step);
-        let mut state = from.or_else(|| self.arrive(session, START, &outputs));
-        let mut prefix = self.way_back(step);
-        while let Some(chosen) = state.and_then(|state| self.states[state].untried.pop()) {
-            let mut moves = prefix.drain(..).rev().chain([chosen]);
-            if !moves.all(|each| advance(session, each, &mut outputs)) {
-                return self.found.complete = false;
+    /// Whether there is another run to make. It starts at `from`.
+    fn goes_on(&mut self) -> bool {
+        let is_open = |state: &usize| !self.states[*state].untried.is_empty();
+        let Some(from) = (self.from..self.states.len()).find(is_open) else { return false };
+        self.from = from;
+        let is_over = self.has_reached_goal
+            || self.found.divergence.is_some()
+            || self.states.len() >= self.max_states;
+        self.found.complete &= !is_over;
+        !is_over
+    }
+
+    /// Makes one run with a session that has just started, or all of them if it can be copied.
+    fn use_up(&mut self, session: &mut Session<'_>) {
+        if self.states.is_empty() && self.arrive(session, START).is_none() {
+            return;
+        }
+        let Some(saved) = session.save() else {
+            if self.reach(session, self.way_back(&[START]).1) {
+                self.run(session);
             }
-            self.trail.push((step, chosen));
-            step = self.trail.len() - 1;
-            state = self.arrive(session, step, &outputs);
+            return;
+        };
+        let (count, mut nodes) = (Rc::new(()), 1);
+        let mut latest = Rc::new(Base { step: START, saved, _counted: count.clone() });
+        // For each state that is still to be left: a base on the way to it.
+        let mut bases = vec![Some(latest.clone()); self.states.len()];
+        let mut passed = 0;
+        while self.goes_on() {
+            bases[passed..self.from].fill(None);
+            passed = self.from;
+            let Some(mut base) = bases[self.from].clone() else { return };
+            let (nearest, prefix) = self.way_back(&[latest.step, base.step]);
+            let nearest = if nearest == latest.step { &latest } else { &base };
+            if !session.restore(&nearest.saved) {
+                return self.abandon();
+            }
+            if self.reach(session, prefix) {
+                let step = self.states[self.from].step;
+                if step != latest.step
+                    && let Some(saved) = session.save()
+                {
+                    latest = Rc::new(Base { step, saved, _counted: count.clone() });
+                }
+                if step == latest.step && Rc::strong_count(&count) * nodes < COPIED_NODES {
+                    base = latest.clone();
+                }
+                self.run(session);
+                nodes = nodes.max(session.progress().states[0].node_count());
+            }
+            bases.resize(self.states.len(), Some(base));
         }
     }
 
-    fn way_back(&self, step: usize) -> Vec<Move> {
-        let steps =
-            std::iter::successors(self.trail.get(step), |(before, _)| self.trail.get(*before));
-        steps.map(|(_, chosen)| *chosen).collect()
+    /// The moves to the state `from`, last first, from the nearest of these steps on the way.
+    fn way_back(&self, stops: &[usize]) -> (usize, Vec<Move>) {
+        let (mut step, mut moves) = (self.states[self.from].step, Vec::new());
+        while !stops.contains(&step) {
+            moves.push(self.trail[step].1);
+            step = self.trail[step].0;
+        }
+        (step, moves)
+    }
+
+    /// Replays the way to the state `from`, and returns whether it got there.
+    fn reach(&mut self, session: &mut Session<'_>, way_back: Vec<Move>) -> bool {
+        for chosen in way_back.into_iter().rev() {
+            if !offers(session, chosen) {
+                self.abandon();
+                return false;
+            }
+            session.retake(chosen);
+        }
+        true
+    }
+
+    /// Gives up the state `from`.
+    fn abandon(&mut self) {
+        self.states[self.from].untried.clear();
+        self.found.complete = false;
+    }
+
+    /// Takes untried moves from the state `from` on, for as long as there are any.
+    fn run(&mut self, session: &mut Session<'_>) {
+        let (mut state, mut step) = (Some(self.from), self.states[self.from].step);
+        while let Some(chosen) = state.and_then(|state| self.states[state].untried.pop()) {
+            if !offers(session, chosen) {
+                return self.found.complete = false;
+            }
+            session.take(chosen);
+            self.trail.push((step, chosen));
+            step = self.trail.len() - 1;
+            state = self.arrive(session, step);
+        }
     }
 
     /// Enters the session's state, and returns it if the run may go on from it.
-    fn arrive(&mut self, session: &Session<'_>, step: usize, outputs: &[String]) -> Option<usize> {
-        let progress = session.progress();
+    fn arrive(&mut self, session: &Session<'_>, step: usize) -> Option<usize> {
+        let (progress, outputs) = (session.progress(), &session.progress().outputs);
         if let Some(verdict) = session.verdict() {
             self.record(verdict, progress.schedule.clone(), outputs.to_vec());
         }
@@ -175,10 +250,15 @@ impl Search<'_> {
         }
         let mut untried = Vec::new();
         if let Some(default) = session.default_move() {
-            untried.extend(session.moves().iter().filter(|other| **other != default));
-            untried.push(default);
+            self.found.has_choices |= session.moves().len() > 1;
+            match session.independent_move() {
+                Some(independent) => untried.push(independent),
+                None => {
+                    untried.extend(session.moves().iter().filter(|other| **other != default));
+                    untried.push(default);
+                }
+            }
         }
-        self.found.has_choices |= untried.len() > 1;
         self.seen.insert(key, self.states.len());
         self.states.push(Visited { step, history, untried });
         Some(self.states.len() - 1)

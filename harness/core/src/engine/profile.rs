@@ -4,11 +4,9 @@
 //! again with one more part each time, and a part's cost is the difference.
 
 use super::campaign::{Input, blind_input};
-use super::{Lockstep, Program, Progress, Semantics, Setup, Watcher};
+use super::{Lockstep, Program, Progress, Setup, Watcher};
 use crate::testing::cpu_seconds;
-use crate::{
-    Error, Features, Implementation, Invariants, Limits, Move, Observation, Side, Snapshot,
-};
+use crate::{Error, Features, Implementation, Limits, Move, Side};
 use serde::Serialize;
 use std::time::Duration;
 
@@ -26,61 +24,54 @@ pub struct Costs {
     pub generation: f64,
     /// All but generation.
     pub lockstep: f64,
-    /// Starting `naive`, listing its moves and stepping it.
+    /// Starting `naive`, listing its moves, stepping it and asking what it used.
     pub naive: f64,
     /// The same for `fast`.
     pub fast: f64,
-    /// Describing and normalizing both states.
+    /// Describing both states, or their changes, and comparing them.
     pub snapshots: f64,
     /// Checking invariants.
     pub invariants: f64,
 }
 
-impl Watcher for Vec<Move> {
+/// Asks for what a campaign asks for, and notes the moves.
+struct Probe {
+    wants_states: bool,
+    taken: Vec<Move>,
+}
+
+impl Watcher for Probe {
     fn watch(&mut self, progress: &Progress) {
-        self.extend(progress.chosen);
+        self.taken.extend(progress.chosen);
+    }
+
+    fn wants_states(&self) -> bool {
+        self.wants_states
     }
 }
 
-/// Runs blind cases until lockstep has taken `budget`.
+/// Runs blind cases on `naive` and `fast` until lockstep has taken `budget`.
 ///
 /// # Errors
 /// If the generator fails or a side is missing.
-pub fn profile(
-    semantics: &Semantics,
-    features: &Features,
-    budget: Duration,
-) -> Result<Costs, Error> {
-    let setup = Setup::usual(semantics.clone());
-    let mut lockstep = Lockstep::new(&setup)?;
+pub fn profile(setup: &Setup, features: &Features, budget: Duration) -> Result<Costs, Error> {
+    let mut lockstep = Lockstep::new(setup)?;
+    let mut unchecked = Lockstep::new(setup)?.without_checks();
     let (mut naive, mut fast) = (setup.build(&Side::naive())?, setup.build(&Side::fast())?);
-    let mut invariants = semantics.invariants(&Side::naive());
     let mut costs = Costs::default();
     while costs.lockstep < budget.as_secs_f64() {
-        let decode = |index| Input::decode(semantics, features, &blind_input(0, index), false);
+        let decode =
+            |index| Input::decode(&setup.semantics, features, &blind_input(0, index), false);
         let indices = costs.programs..costs.programs + ROUND;
         let (inputs, generation) =
             cpu_seconds(|| indices.map(decode).collect::<Result<Vec<_>, _>>());
-        let run = |mut input: Input| {
-            let mut taken = Vec::new();
-            lockstep.run(&input.program, &mut input.policy, &mut taken);
-            (input.program, taken)
-        };
         let inputs = inputs?;
-        let (runs, whole) = cpu_seconds(|| inputs.into_iter().map(run).collect::<Vec<_>>());
-        let bare = [
-            pass(&mut *naive, &runs, setup.limits, false, None),
-            pass(&mut *fast, &runs, setup.limits, false, None),
-        ];
-        let seen = [
-            pass(&mut *naive, &runs, setup.limits, true, None),
-            pass(&mut *fast, &runs, setup.limits, true, None),
-        ];
-        costs.invariants +=
-            pass(&mut *fast, &runs, setup.limits, true, invariants.as_deref_mut()) - seen[1];
-        costs.snapshots += seen[0] + seen[1] - bare[0] - bare[1];
-        costs.naive += bare[0];
-        costs.fast += bare[1];
+        let (runs, whole) = together(&mut lockstep, &inputs, true);
+        let with_states = together(&mut unchecked, &inputs, true).1;
+        costs.snapshots += with_states - together(&mut unchecked, &inputs, false).1;
+        costs.invariants += whole - with_states;
+        costs.naive += alone(&mut *naive, &runs, setup.limits);
+        costs.fast += alone(&mut *fast, &runs, setup.limits);
         costs.generation += generation;
         costs.lockstep += whole;
         costs.programs += ROUND;
@@ -89,31 +80,34 @@ pub fn profile(
     Ok(costs)
 }
 
-fn pass(
-    side: &mut dyn Implementation<Program>,
-    runs: &[(Program, Vec<Move>)],
-    limits: Limits,
-    with_snapshots: bool,
-    mut invariants: Option<&mut (dyn Invariants<Program> + 'static)>,
-) -> f64 {
-    let (mut moves, mut state) = (Vec::new(), Snapshot::new());
+/// A program, and the moves that it took.
+type Run<'a> = (&'a Program, Vec<Move>);
+
+fn together<'a>(
+    lockstep: &mut Lockstep,
+    inputs: &'a [Input],
+    wants_states: bool,
+) -> (Vec<Run<'a>>, f64) {
+    let run = |input: &'a Input| {
+        let mut probe = Probe { wants_states, taken: Vec::new() };
+        lockstep.run(&input.program, &mut input.policy.clone(), &mut probe);
+        (&input.program, probe.taken)
+    };
+    cpu_seconds(|| inputs.iter().map(run).collect())
+}
+
+fn alone(side: &mut dyn Implementation<Program>, runs: &[Run<'_>], limits: Limits) -> f64 {
+    let (mut moves, mut uses) = (Vec::new(), Vec::new());
     let replay_all = || {
         for (program, taken) in runs {
-            invariants.iter_mut().for_each(|invariants| invariants.start(program));
             let mut machine = side.start(program, limits);
-            for chosen in std::iter::once(None).chain(taken.iter().map(Some)) {
-                let step = chosen.map(|chosen| machine.step(*chosen));
+            machine.moves(&mut moves);
+            for chosen in taken {
+                machine.step(*chosen);
                 moves.clear();
                 machine.moves(&mut moves);
-                if with_snapshots {
-                    state.clear();
-                    machine.snapshot(&mut state);
-                    state.normalize();
-                }
-                if let Some(invariants) = &mut invariants {
-                    invariants
-                        .check(&Observation::new(&state, step.as_ref(), None), &mut Vec::new());
-                }
+                uses.clear();
+                machine.uses(&mut uses);
             }
         }
     };

@@ -51,7 +51,7 @@ pub struct Record {
     pub skipped_moves: usize,
     /// The node kinds that are drawn as boxes.
     pub boxes: Vec<String>,
-    /// The last states, oldest first.
+    /// The last states, oldest first. A run that compared changes has them only if it diverged.
     pub trace: Vec<Moment>,
     /// What each side that is another process said.
     #[serde(default)]
@@ -177,8 +177,16 @@ struct Recorder {
 const WINDOW_NODES: usize = 40_000;
 
 impl Watcher for Recorder {
+    fn wants_uses(&self) -> bool {
+        false
+    }
+
+    fn lookback(&self) -> usize {
+        self.window.max(1)
+    }
+
     fn watch(&mut self, progress: &Progress) {
-        if progress.steps == 0 {
+        if self.kept.back().is_some_and(|last| last.step + 1 != progress.steps) {
             self.kept.clear();
         }
         let room = (WINDOW_NODES / progress.states[0].node_count().max(1)).max(6).min(self.window);

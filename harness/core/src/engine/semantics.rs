@@ -1,6 +1,7 @@
 //! A language with its program type erased, so that the harness is compiled once.
 
 use crate::error::resembles;
+use crate::track::Follower;
 use crate::{
     Boxed, Candidates, Error, Features, Format, Implementation, Info, Invariants, Language, Limits,
     Machine, Observation, Outcome, Rejection, Side, Violation,
@@ -246,5 +247,13 @@ impl<P: 'static> Invariants<Program> for Erased<Box<dyn Invariants<P>>> {
 
     fn shape(&self) -> Option<u64> {
         self.0.shape()
+    }
+
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        self.0.follower()
+    }
+
+    fn needs_history(&self) -> bool {
+        self.0.needs_history()
     }
 }

@@ -17,6 +17,8 @@ pub struct Setup {
     pub limits: Limits,
     /// Whether to compare final outcomes alone. A `cmd:` side implies it.
     pub outcomes_only: bool,
+    /// Whether whole states are compared after every step, even where changes could be.
+    pub whole_state: bool,
     /// What is not compared, whatever the sides expose.
     pub ignored: Vec<String>,
     /// How to read the outcome of a `cmd:` side.
@@ -41,6 +43,7 @@ impl Setup {
             sides: vec![left, right],
             limits,
             outcomes_only: false,
+            whole_state: false,
             ignored: Vec::new(),
             reading: Reading::default(),
             timeout: Self::TIMEOUT,
@@ -124,6 +127,7 @@ impl Setup {
         }
         flags.extend(self.ignored.iter().map(|part| format!("--ignore={part}")));
         flags.extend(self.outcomes_only.then(|| "--outcomes-only".to_owned()));
+        flags.extend(self.whole_state.then(|| "--whole-state".to_owned()));
         flags.extend(self.isolated.then(|| "--isolate".to_owned()));
         flags.extend(self.reading.flags());
         if self.timeout != Self::TIMEOUT {

@@ -17,6 +17,7 @@
 
 mod difference;
 mod mask;
+pub(crate) mod mirror;
 mod normalize;
 mod read;
 mod view;
@@ -35,12 +36,25 @@ use crate::Symbol;
 pub struct NodeId(u64);
 
 impl NodeId {
-    const ROOT: Self = Self(u64::MAX);
+    /// The root.
+    pub const ROOT: Self = Self(u64::MAX);
 
     /// The node `index` (below 2⁵⁶) of the id space `space`, such as one slab.
     #[inline]
     pub const fn new(space: u8, index: u64) -> Self {
         Self((space as u64) << 56 | index)
+    }
+
+    /// Its id space.
+    #[inline]
+    pub const fn space(self) -> u8 {
+        (self.0 >> 56) as u8
+    }
+
+    /// Its index in that space.
+    #[inline]
+    pub const fn index(self) -> u64 {
+        self.0 & (u64::MAX >> 8)
     }
 }
 
@@ -79,6 +93,8 @@ struct RawEntry {
     // An edge holds the target's id until normalization, and its index afterwards.
     payload: u64,
     tag: Tag,
+    // In a mirror, an edge's place among those to its target.
+    link: u32,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -188,7 +188,7 @@ fn home(id: u64, table_len: usize) -> usize {
 
 // Most nodes have a few entries, nearly in order, and the library's sort may allocate.
 #[inline]
-fn sort_by_key_stably(entries: &mut [RawEntry]) {
+pub(super) fn sort_by_key_stably(entries: &mut [RawEntry]) {
     if entries.len() > 128 {
         return entries.sort_by_key(|entry| entry.key);
     }

@@ -84,8 +84,12 @@ impl<'a> Node<'a> {
         Some(self.snapshot.nodes[self.index].age).filter(|age| *age != u64::MAX)
     }
 
-    /// Its name in reports, such as `region r2`. This takes time linear in the state.
+    /// Its name in reports, such as `region r2`. This takes time linear in the state. Among
+    /// [`Changes`](crate::track::Changes) a node has no name but its kind.
     pub fn name(self) -> String {
+        if self.snapshot.order.is_empty() {
+            return self.kind().to_string();
+        }
         let view = self.snapshot.view();
         view.nodes[self.snapshot.rank[self.index] as usize].title()
     }
@@ -129,6 +133,12 @@ impl<'a> Node<'a> {
     /// The node that the edge under `key` points to.
     #[inline]
     pub fn edge(self, key: Symbol) -> Option<Self> {
-        if let Value::Node(index) = self.attr(key)? { Some(self.snapshot.at(index)) } else { None }
+        self.target(self.attr(key)?)
+    }
+
+    /// The node that one of its values points to.
+    #[inline]
+    pub fn target(self, value: Value<'_>) -> Option<Self> {
+        if let Value::Node(index) = value { Some(self.snapshot.at(index)) } else { None }
     }
 }

@@ -6,6 +6,7 @@ use std::fmt::{self, Write};
 
 impl Snapshot {
     /// Starts the root, from which the walk begins. Call it once, at any point.
+    #[inline]
     pub fn root(&mut self) -> NodeWriter<'_> {
         self.node(NodeId::ROOT, const { Symbol::short("root") })
     }
@@ -76,7 +77,8 @@ macro_rules! words {
         impl IntoValue for $type {
             #[inline]
             fn push(self, key: u64, snapshot: &mut Snapshot) {
-                snapshot.entries.push(RawEntry { key, payload: $payload(self), tag: Tag::$tag });
+                let payload = $payload(self);
+                snapshot.entries.push(RawEntry { key, payload, tag: Tag::$tag, link: 0 });
             }
         }
     )*};
@@ -102,7 +104,7 @@ impl IntoValue for fmt::Arguments<'_> {
         // Writing to a string cannot fail.
         let _ = snapshot.text.write_fmt(self);
         let payload = start << 32 | snapshot.text.len() as u64;
-        snapshot.entries.push(RawEntry { key, payload, tag: Tag::Text });
+        snapshot.entries.push(RawEntry { key, payload, tag: Tag::Text, link: 0 });
     }
 }
 

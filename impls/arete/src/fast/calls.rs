@@ -41,8 +41,8 @@ impl Heap {
             borrowed
         };
         match (mode, &place) {
-            (Mode::Let, Value::Pointer(bound)) => bound.fades.set(true),
-            (Mode::Var, Value::Pointer(bound)) => bound.keeps.set(true),
+            (Mode::Let, Value::Pointer(bound)) => bound.fades.set(true, &bound.mark),
+            (Mode::Var, Value::Pointer(bound)) => bound.keeps.set(true, &bound.mark),
             _ => {}
         }
         Ok(Local { name, place, owned, owed })
@@ -96,13 +96,13 @@ impl Vm<'_> {
             outer.for_each(|frame| frame.resume = resume);
         }
         let base = if self.heap.bugs.has(Bug::FrameBaseIsAByte) { base % 256 } else { base };
-        thread.callers.push(mem::replace(&mut thread.frame, Frame { closure, base, resume }));
+        thread.callers.push(mem::replace(&mut *thread.frame, Frame { closure, base, resume }));
         Ok(function.entry)
     }
 
     pub(super) fn leave(&mut self, addressed: bool) -> Run {
         let caller = self.thread.callers.pop().expect("only a call is left");
-        let Frame { closure, base, .. } = mem::replace(&mut self.thread.frame, caller);
+        let Frame { closure, base, .. } = mem::replace(&mut *self.thread.frame, caller);
         let function = &self.code.functions[closure.function as usize];
         let (callee, locals) = (self.thread.pop(), &self.thread.locals[base..]);
         let released =

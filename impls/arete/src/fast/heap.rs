@@ -4,6 +4,7 @@ use std::mem;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
+use twinstep_core::track::Table;
 use twinstep_core::{Limits, Symbol};
 
 use super::share::Share;
@@ -12,7 +13,7 @@ use crate::faults::{Bug, Bugs};
 use crate::observe::{Halt, max_elements, max_permission_bits};
 
 pub struct Heap {
-    pub cells: Vec<Slot>,
+    pub cells: Table<Slot>,
     pub bugs: Bugs,
     pub limits: Limits,
     /// Whether a percentage outside 0 to 1 has been used.
@@ -226,7 +227,7 @@ impl Heap {
                 let (base, path) = (&offset.base, offset.base.path().iter().chain(&offset.path));
                 let copy = self.lend(base, Some(path.copied().collect()), fraction)?;
                 if self.bugs.has(Bug::OffsetAbsolute) {
-                    copy.pointer()?.share.replace(fraction.clone());
+                    copy.pointer()?.set_share(fraction.clone());
                 }
                 Ok(copy)
             }
@@ -253,13 +254,12 @@ impl Heap {
         if !lender.is_live() {
             return Ok(Value::Pointer(Pointer::null()));
         }
-        let slot = lender.slot.get();
-        let borrower = Pointer::new(slot, lender.birth, path, self.withdraw(lender, fraction)?);
-        borrower.lender.set(Some(lender.clone()));
+        let (slot, share) = (lender.slot.get(), self.withdraw(lender, fraction)?);
+        let borrower = Pointer::lent(slot, lender.birth, path, share, Some(lender.clone()));
         if lender.fades.get() {
-            borrower.fades.set(self.bugs.has(Bug::FlagInherited));
+            borrower.fades.set(self.bugs.has(Bug::FlagInherited), &borrower.mark);
             if lender.share.borrow().is_none() {
-                lender.slot.set(Pointer::DEAD);
+                lender.die();
             }
         }
         Ok(Value::Pointer(borrower))
@@ -268,7 +268,7 @@ impl Heap {
     /// Takes a fraction of a pointer's share away from it.
     #[inline(always)]
     fn withdraw(&self, source: &Pointer, fraction: &Share) -> Run<Share> {
-        let quick = source.share.borrow_mut().withdraw_half_or_all(fraction);
+        let quick = source.share.borrow_mut(&source.mark).withdraw_half_or_all(fraction);
         match quick {
             Some(taken) => Ok(taken),
             None => self.withdraw_any(source, fraction),
@@ -283,13 +283,13 @@ impl Heap {
         if self.bugs.has(Bug::ThirdsAreHalves) && taken.boxed_bits() > 0 {
             (taken, left) = source.share().split(&Share::HALF);
         }
-        source.share.replace(left);
+        source.set_share(left);
         Ok(taken)
     }
 
     #[inline(always)]
     fn credit(&self, pointer: &Pointer, amount: &Share) {
-        let mut share = pointer.share.borrow_mut();
+        let mut share = pointer.share.borrow_mut(&pointer.mark);
         if !share.add_in_place(amount) {
             let sum = share.plus(amount);
             if !(self.bugs.has(Bug::FineShareLost) && sum.boxed_bits() > 63) {
@@ -304,13 +304,13 @@ impl Heap {
         }
         let stale = self.bugs.has(Bug::SelfTransferMints).then(|| target.share());
         let taken = self.withdraw(source, fraction)?;
-        stale.map(|stale| target.share.replace(stale));
+        stale.map(|stale| target.set_share(stale));
         self.credit(target, &taken);
         if source.fades.get()
             && source.share.borrow().is_none()
             && !self.bugs.has(Bug::TransferNeverFades)
         {
-            source.slot.set(Pointer::DEAD);
+            source.die();
         }
         Ok(())
     }
@@ -334,8 +334,8 @@ impl Heap {
     /// Frees the cell of a pointer that holds all of it.
     pub fn delete(&mut self, pointer: &Pointer) -> Run {
         self.free(pointer)?;
-        pointer.slot.set(Pointer::DEAD);
-        pointer.share.replace(Share::NONE);
+        pointer.die();
+        pointer.set_share(Share::NONE);
         self.reap(0)
     }
 
@@ -384,9 +384,9 @@ impl Heap {
         if !pointer.is_live() || self.cell(pointer).is_ok_and(|cell| cell.freeing) {
             return Ok(());
         }
-        let share = pointer.share.replace(Share::NONE);
+        let share = pointer.set_share(Share::NONE);
         let lender = match self.bugs.has(Bug::DeadLenderEndsChain) {
-            true => pointer.lender.take().filter(|lender| lender.is_live()),
+            true => pointer.take_lender().filter(|lender| lender.is_live()),
             false => pointer.living_lender(),
         };
         match lender {
@@ -396,7 +396,7 @@ impl Heap {
             None if share.is_none() || self.bugs.has(Bug::FractionVanishes) => {}
             None => return Err(Halt::Leak),
         }
-        pointer.slot.set(Pointer::DEAD);
+        pointer.die();
         Ok(())
     }
 

@@ -1,17 +1,20 @@
 //! The compiled machine: a stack machine over flat code.
 
 mod calls;
+mod cells;
 mod code;
 mod compile;
 mod describe;
 mod execute;
 mod heap;
 mod number;
+mod parts;
 mod primitives;
 mod share;
 mod threads;
 mod value;
 
+use twinstep_core::track::Parts;
 use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step, Urgency,
 };
@@ -43,6 +46,7 @@ struct Vm<'c> {
     threads: Threads,
     ending: Option<Ending>,
     scratch: describe::Scratch,
+    reported: parts::Reported,
 }
 
 /// Whether an instruction ran, or its thread must wait and try again.
@@ -61,6 +65,7 @@ impl Implementation<Program> for Fast {
             threads: Threads::new(),
             ending: None,
             scratch: describe::Scratch::default(),
+            reported: parts::Reported::default(),
         })
     }
 }
@@ -97,6 +102,10 @@ impl Machine for Vm<'_> {
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
         describe::write(self, snapshot);
+    }
+
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        Some(self)
     }
 
     fn ending(&self) -> Ending {

@@ -12,7 +12,8 @@ use crate::syntax::Primitive;
 impl Vm<'_> {
     #[inline]
     pub(super) fn binary(&mut self, operator: Primitive, addressed: bool) -> Run {
-        if let [.., left, Operand { value: Value::Int(b), .. }] = &mut self.thread.operands[..]
+        if let Some([left, Operand { value: Value::Int(b), .. }]) =
+            self.thread.operands.last_chunk_mut()
             && let Value::Int(a) = left.value
             && !(operator == Primitive::Divide && self.heap.bugs.has(Bug::DivNonconstant))
             && let Some(value) = number::small(operator, a, *b, self.heap.bugs)

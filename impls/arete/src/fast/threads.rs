@@ -5,6 +5,7 @@ use std::mem;
 use std::rc::Rc;
 
 use twinstep_core::Symbol;
+use twinstep_core::track::{Stack, Table, Watched};
 
 use super::code::{CALLER, Place};
 use super::value::{Closure, Operand, Run, Value};
@@ -14,10 +15,10 @@ use crate::observe::Halt;
 pub struct Thread {
     pub number: u32,
     pub pc: u32,
-    pub frame: Frame,
-    pub callers: Vec<Frame>,
-    pub locals: Vec<Local>,
-    pub operands: Vec<Operand>,
+    pub frame: Watched<Frame>,
+    pub callers: Stack<Frame>,
+    pub locals: Stack<Local>,
+    pub operands: Stack<Operand>,
     /// The value on its way out of a function, while bindings are released.
     pub returning: Option<Value>,
 }
@@ -41,13 +42,18 @@ pub struct Local {
 
 impl Thread {
     pub fn new(number: u32, pc: u32, closure: Closure) -> Self {
-        let frame = Frame { closure: Rc::new(closure), base: 0, resume: CALLER };
+        let frame = Frame { closure: Rc::new(closure), base: 0, resume: CALLER }.into();
         let (callers, locals, operands) = Default::default();
         Self { number, pc, frame, callers, locals, operands, returning: None }
     }
 
     pub fn main() -> Self {
         Self::new(0, 0, Closure { function: 0, captured: Default::default() })
+    }
+
+    /// The outermost frame has depth 0.
+    pub fn frame_at(&self, depth: usize) -> &Frame {
+        self.callers.get(depth).unwrap_or(&self.frame)
     }
 
     #[inline]
@@ -98,7 +104,7 @@ pub struct Record {
 }
 
 pub struct Threads {
-    pub records: Vec<Record>,
+    pub records: Table<Record>,
     pub runnable: BTreeSet<u32>,
     /// The one runnable thread, if there is just one.
     pub sole: Option<u32>,
@@ -108,7 +114,7 @@ pub struct Threads {
 
 impl Threads {
     pub fn new() -> Self {
-        let records = vec![Record::default()];
+        let records = vec![Record::default()].into();
         Self { records, runnable: BTreeSet::from([0]), sole: Some(0), is_joining: false }
     }
 

@@ -1,6 +1,6 @@
 //! Values, two words each.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::fmt::Write;
 use std::rc::Rc;
 
@@ -8,7 +8,9 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use twinstep_core::Symbol;
+use twinstep_core::track::Mark;
 
+use super::cells::{Field, Word};
 use super::share::Share;
 use crate::observe::Halt;
 
@@ -43,18 +45,19 @@ pub struct Operand {
 
 pub struct Pointer {
     /// The cell's place in the slab, or [`Pointer::DEAD`].
-    pub slot: Cell<u32>,
+    pub slot: Word<u32>,
     /// The cell's birth ordinal, which tells it from later tenants of the slot.
     pub birth: u64,
     pub path: Option<Rc<[i64]>>,
-    pub share: RefCell<Share>,
-    pub lender: Cell<Option<Rc<Pointer>>>,
+    pub share: Field<Share>,
+    pub lender: Field<Option<Rc<Pointer>>>,
     /// Bound by `let`: dies when its share runs out.
-    pub fades: Cell<bool>,
+    pub fades: Word<bool>,
     /// Bound by `var`: repays nothing.
-    pub keeps: Cell<bool>,
+    pub keeps: Word<bool>,
     /// The last snapshot that met it, and its number there.
-    pub mark: Cell<(u32, u32)>,
+    pub met: Cell<(u32, u32)>,
+    pub mark: Mark,
 }
 
 pub struct Offset {
@@ -101,15 +104,27 @@ impl Pointer {
 
     #[inline]
     pub fn new(slot: u32, birth: u64, path: Option<Rc<[i64]>>, share: Share) -> Rc<Self> {
+        Self::lent(slot, birth, path, share, None)
+    }
+
+    #[inline]
+    pub fn lent(
+        slot: u32,
+        birth: u64,
+        path: Option<Rc<[i64]>>,
+        share: Share,
+        lender: Option<Rc<Self>>,
+    ) -> Rc<Self> {
         Rc::new(Self {
-            slot: Cell::new(slot),
+            slot: Word::new(slot),
             birth,
             path,
-            share: RefCell::new(share),
-            lender: Cell::new(None),
-            fades: Cell::new(false),
-            keeps: Cell::new(false),
-            mark: Cell::new((0, 0)),
+            share: Field::new(share),
+            lender: Field::new(lender),
+            fades: Word::new(false),
+            keeps: Word::new(false),
+            met: Cell::new((0, 0)),
+            mark: Mark::default(),
         })
     }
 
@@ -120,6 +135,22 @@ impl Pointer {
     #[inline]
     pub fn is_live(&self) -> bool {
         self.slot.get() != Self::DEAD
+    }
+
+    #[inline]
+    pub fn die(&self) {
+        self.slot.set(Self::DEAD, &self.mark);
+    }
+
+    /// Returns the share that it had.
+    #[inline]
+    pub fn set_share(&self, share: Share) -> Share {
+        self.share.replace(share, &self.mark)
+    }
+
+    #[inline]
+    pub fn take_lender(&self) -> Option<Rc<Self>> {
+        self.lender.replace(None, &self.mark)
     }
 
     #[inline]
@@ -144,13 +175,17 @@ impl Pointer {
     /// The dead never come back, so they are cut out of the chain as they are passed.
     #[inline]
     pub fn living_lender(&self) -> Option<Rc<Self>> {
-        let mut lender = self.lender.take()?;
+        let lender = self.lender.borrow().clone()?;
+        if lender.is_live() { Some(lender) } else { self.pass_over_the_dead() }
+    }
+
+    fn pass_over_the_dead(&self) -> Option<Rc<Self>> {
+        let mut lender = self.take_lender()?;
         while !lender.is_live() {
-            let next = lender.lender.take()?;
-            lender.lender.set(Some(next.clone()));
+            let next = lender.lender.borrow().clone()?;
             lender = next;
         }
-        self.lender.set(Some(lender.clone()));
+        self.lender.replace(Some(lender.clone()), &self.mark);
         Some(lender)
     }
 }
@@ -158,9 +193,9 @@ impl Pointer {
 impl Drop for Pointer {
     #[inline]
     fn drop(&mut self) {
-        let mut next = self.lender.take();
+        let mut next = self.take_lender();
         while let Some(lender) = next {
-            next = if Rc::strong_count(&lender) == 1 { lender.lender.take() } else { None };
+            next = if Rc::strong_count(&lender) == 1 { lender.take_lender() } else { None };
         }
     }
 }

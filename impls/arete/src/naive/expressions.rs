@@ -145,7 +145,7 @@ impl<'p> State<'p> {
         let runner = self.runner();
         (runner.body_env, runner.bound) = (body_env.clone(), bound);
         let body = Task::Statements(&closure.lambda.children[0].children);
-        let todo = vec![Runner::new(body, body_env, Context::VALUE, *returns_address)];
+        let todo = vec![Runner::new(body, body_env, Context::VALUE, *returns_address)].into();
         self.thread().stack.push(Frame { todo });
         Ok(())
     }

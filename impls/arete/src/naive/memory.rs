@@ -1,10 +1,11 @@
 //! Operations on pointers and memory, the binding of parameters, and teardown.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
+use twinstep_core::track::Map;
 use twinstep_core::{Limits, Switches};
 
 use super::environment::Environment;
@@ -15,7 +16,7 @@ use crate::observe::{Halt, max_elements, max_permission_bits};
 use crate::syntax::{Mode, Parameter};
 
 pub struct Memory<'p> {
-    pub cells: BTreeMap<Address, Value<'p>>,
+    pub cells: Map<Address, Value<'p>>,
     /// Whether a percentage outside 0 to 1 has been used, which voids the invariants.
     pub overdrawn: bool,
     pub as_written: Switches<AsWritten>,
@@ -27,7 +28,7 @@ pub struct Memory<'p> {
 
 impl<'p> Memory<'p> {
     pub fn new(as_written: Switches<AsWritten>, limits: Limits) -> Self {
-        let (cells, being_freed) = (BTreeMap::new(), BTreeSet::new());
+        let (cells, being_freed) = (Map::default(), BTreeSet::new());
         Self {
             cells,
             overdrawn: false,

@@ -5,7 +5,9 @@ mod describe;
 mod environment;
 mod expressions;
 mod fraction;
+mod independence;
 mod memory;
+mod parts;
 mod primitives;
 mod schedule;
 mod statements;
@@ -15,6 +17,7 @@ mod value;
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
+use twinstep_core::track::{Parts, Stack, Table};
 use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Urgency, Use,
 };
@@ -33,7 +36,7 @@ struct State<'p> {
     program: &'p Program,
     memory: Memory<'p>,
     /// Every thread, by birth. The main thread is the first.
-    threads: Vec<Thread<'p>>,
+    threads: Table<Thread<'p>>,
     running: BTreeSet<usize>,
     /// The running threads that are nobody's `waiters`. It spares `next_move` a long search.
     awake: BTreeSet<usize>,
@@ -41,10 +44,11 @@ struct State<'p> {
     ending: Option<Ending>,
     /// How many snapshots have been taken.
     snapshots: Cell<u64>,
+    reported: parts::Reported,
 }
 
 struct Thread<'p> {
-    stack: Vec<Frame<'p>>,
+    stack: Stack<Frame<'p>>,
     return_value: Option<Value<'p>>,
     parent: Option<usize>,
     /// The threads spawned by this one that are running, or have a descendant that is.
@@ -56,7 +60,7 @@ struct Thread<'p> {
 }
 
 struct Frame<'p> {
-    todo: Vec<Runner<'p>>,
+    todo: Stack<Runner<'p>>,
 }
 
 struct Runner<'p> {
@@ -115,7 +119,7 @@ impl<'p> Runner<'p> {
 
 impl<'p> Thread<'p> {
     fn new(runner: Runner<'p>, parent: Option<usize>) -> Self {
-        let stack = vec![Frame { todo: vec![runner] }];
+        let stack = vec![Frame { todo: vec![runner].into() }].into();
         Self {
             stack,
             return_value: None,
@@ -138,12 +142,13 @@ impl Implementation<Program> for Naive {
         Box::new(State {
             program,
             memory: Memory::new(self.0, limits),
-            threads: vec![Thread::new(runner, None)],
+            threads: vec![Thread::new(runner, None)].into(),
             running: BTreeSet::from([0]),
             awake: BTreeSet::from([0]),
             current_thread: 0,
             ending: None,
             snapshots: Cell::new(0),
+            reported: parts::Reported::default(),
         })
     }
 }
@@ -191,6 +196,14 @@ impl Machine for State<'_> {
         describe::describe(self, snapshot);
     }
 
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        Some(self)
+    }
+
+    fn is_independent(&self, enabled: Move) -> bool {
+        self.is_private(enabled.actor as usize)
+    }
+
     fn uses(&self, used: &mut Vec<Use>) {
         self.note_uses(used);
     }
@@ -207,7 +220,7 @@ impl<'p> State<'p> {
         &mut self.threads[self.current_thread]
     }
 
-    fn todo(&mut self) -> &mut Vec<Runner<'p>> {
+    fn todo(&mut self) -> &mut Stack<Runner<'p>> {
         &mut self.thread().stack.last_mut().expect("the thread is running").todo
     }
 
@@ -287,7 +300,7 @@ impl<'p> State<'p> {
     fn finish_thread(&mut self, value: Value<'p>) {
         self.running.remove(&self.current_thread);
         self.awake.remove(&self.current_thread);
-        self.thread().stack = Vec::new();
+        self.thread().stack = Stack::default();
         self.thread().return_value = Some(value);
         let mut thread = self.current_thread;
         self.wake_waiters(thread);

@@ -1,12 +1,13 @@
 //! Results and values.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::fmt;
 use std::rc::Rc;
 
 use num_rational::BigRational;
 use num_traits::One;
 use twinstep_core::Symbol;
+use twinstep_core::track::Mark;
 
 use super::environment::Environment;
 use crate::observe::Halt;
@@ -65,7 +66,24 @@ impl<'p> Module<'p> {
 }
 
 /// A pointer is a shared, mutable object.
-pub type Pointer = Rc<RefCell<PointerFields>>;
+pub type Pointer = Rc<PointerObject>;
+
+/// A `RefCell` that tells lockstep when it is written to.
+pub struct PointerObject {
+    fields: RefCell<PointerFields>,
+    pub mark: Mark,
+}
+
+impl PointerObject {
+    pub fn borrow(&self) -> Ref<'_, PointerFields> {
+        self.fields.borrow()
+    }
+
+    pub fn borrow_mut(&self) -> RefMut<'_, PointerFields> {
+        self.mark.touch();
+        self.fields.borrow_mut()
+    }
+}
 
 pub struct PointerFields {
     pub address: Option<Address>,
@@ -94,7 +112,7 @@ pub fn pointer(
         no_give_back,
         described,
     };
-    Rc::new(RefCell::new(fields))
+    Rc::new(PointerObject { fields: RefCell::new(fields), mark: Mark::default() })
 }
 
 pub fn null() -> Pointer {

@@ -4,8 +4,10 @@
 
 use super::heap::{Cell, Data, Heap, Table};
 use super::{Frame, Operand, Vm};
-use crate::observe::{Kind, Picks, Status, cell_id, frame_id, name};
+use crate::observe::parts::{self, Part, Root};
+use crate::observe::{Kind, Picks, Selection, Status, cell_id, frame_id, name};
 use std::fmt::Write;
+use twinstep_core::track::{Parts, Touched};
 use twinstep_core::{NodeId, Snapshot, Symbol};
 
 #[derive(Default)]
@@ -14,8 +16,35 @@ pub struct Scratch {
     is_written: Vec<bool>,
 }
 
-fn edge<'a>(picks: &mut Picks<'a>, Operand { many, cursor, selections }: &'a Operand) -> NodeId {
-    picks.edge(*many, &selections[*cursor as usize..])
+fn located(Operand { many, cursor, selections }: &Operand) -> (bool, &[Selection]) {
+    (*many, &selections[*cursor as usize..])
+}
+
+impl Parts for Vm<'_> {
+    fn touched(&mut self, touched: &mut Touched) {
+        touched.node(Part::Root.id());
+        self.heap.cells.report(touched, |touched, cell, _| touched.node(cell_id(cell as u32)));
+        self.stack.take_touched().for_each(|at| touched.node(Part::Operand(at).id()));
+        self.minted.take_touched().for_each(|at| touched.node(Part::Minted(at).id()));
+        let (slots, loans) = (self.slots.take_touched(), self.loans.take_touched());
+        let (frames, mut lowest) = (self.frames.take_touched(), self.frames.len());
+        if !frames.is_empty() {
+            // A frame's loans end where the next one's begin.
+            lowest = frames.start.saturating_sub(1);
+        }
+        if !slots.is_empty() || !loans.is_empty() {
+            let is_lowest = |frame: &Frame| {
+                (slots.is_empty() || frame.first_slot <= slots.start)
+                    && (loans.is_empty() || frame.first_loan <= loans.start)
+            };
+            lowest = lowest.min(self.frames.iter().rposition(is_lowest).unwrap_or(0));
+        }
+        (lowest..frames.end).for_each(|at| touched.node(Part::Frame(at).id()));
+    }
+
+    fn describe(&mut self, id: NodeId, snapshot: &mut Snapshot) {
+        self.describe_part(Part::of(id), snapshot);
+    }
 }
 
 impl Vm<'_> {
@@ -26,11 +55,11 @@ impl Vm<'_> {
         slots.filter_map(|(name, slot)| Some((*name, slot.as_ref()?)))
     }
 
-    pub fn describe(&self, snapshot: &mut Snapshot) {
+    pub fn describe_all(&self, snapshot: &mut Snapshot) {
         let Self {
-            code,
             heap,
             // These never change.
+            code: _,
             bugs: _,
             limits: _,
             // There is one move, so no search merges two states. The position, like each handler
@@ -39,37 +68,30 @@ impl Vm<'_> {
             status,
             finished,
             stack,
-            slots: _, // Written by `variables`.
             frames,
-            loans,
+            // These are written with each frame.
+            slots: _,
+            loans: _,
             handlers,
             minted,
             minted_set: _, // Follows from `minted`.
             scratch,
         } = self;
         let stack = if *status == Status::Running { &stack[..] } else { &[] };
-        let mut picks = Picks::default();
+        let mut picks = Picks::Nodes(Vec::new());
         let mut root = snapshot.root();
         finished.iter().for_each(|statement| _ = root.attr(name::FINISHED, *statement));
         (0..frames.len()).for_each(|depth| _ = root.attr(name::FRAME, frame_id(depth)));
         root.attr(name::HANDLERS, handlers.len());
         minted.iter().for_each(|entry| _ = root.attr(name::MINTED, entry.as_str()));
-        stack.iter().for_each(|each| _ = root.attr(name::OPERAND, edge(&mut picks, each)));
+        for (many, selections) in stack.iter().map(located) {
+            picks.attr(&mut root, name::OPERAND, many, selections);
+        }
         root.attr(name::STATUS, status.symbol());
 
-        for (depth, frame) in frames.iter().enumerate() {
-            // `passed` serves only the limit.
-            let Frame { instance, return_to: _, first_slot: _, first_loan, passed: _ } = *frame;
-            let mut node = snapshot.node(frame_id(depth), name::FRAME);
-            let end = frames.get(depth + 1).map_or(loans.len(), |next| next.first_loan);
-            for cell in loans[first_loan..end].as_flattened() {
-                node.attr(name::LOAN, cell_id(*cell));
-            }
-            let callee = code.instances[instance as usize].transformer;
-            node.attr(name::NAME, callee.map_or(name::MAIN, |callee| callee.signature.name));
-            for (variable, operand) in self.variables(depth) {
-                node.slot(variable, edge(&mut picks, operand));
-            }
+        for depth in 0..frames.len() {
+            snapshot.node(frame_id(depth), name::FRAME);
+            self.describe_frame(snapshot, depth, &mut picks);
         }
         picks.write(snapshot);
 
@@ -79,9 +101,59 @@ impl Vm<'_> {
         self.add_roots(stack, pending);
         while let Some(cell) = pending.pop() {
             if !std::mem::replace(&mut is_written[cell as usize], true) {
-                heap.describe(cell, snapshot, pending);
+                heap.describe(cell, snapshot);
+                pending.extend(heap.data(cell).children());
             }
         }
+    }
+
+    /// Goes on with the frame's node.
+    fn describe_frame<'a>(&'a self, snapshot: &mut Snapshot, depth: usize, picks: &mut Picks<'a>) {
+        // `passed` serves only the limit.
+        let Frame { instance, return_to: _, first_slot: _, first_loan, passed: _ } =
+            self.frames[depth];
+        let mut node = snapshot.latest();
+        let end = self.frames.get(depth + 1).map_or(self.loans.len(), |next| next.first_loan);
+        for cell in self.loans[first_loan..end].as_flattened() {
+            node.attr(name::LOAN, cell_id(*cell));
+        }
+        let callee = self.code.instances[instance as usize].transformer;
+        node.attr(name::NAME, callee.map_or(name::MAIN, |callee| callee.signature.name));
+        for (variable, operand) in self.variables(depth) {
+            let (many, selections) = located(operand);
+            picks.slot(&mut node, variable, many, selections);
+        }
+    }
+
+    /// `None` if there is no such node.
+    #[inline]
+    fn describe_part(&self, part: Part, snapshot: &mut Snapshot) -> Option<()> {
+        match part {
+            Part::Root => {
+                let root = Root {
+                    status: self.status,
+                    finished: self.finished,
+                    frames: self.frames.len(),
+                    handlers: self.handlers.len(),
+                    minted: self.minted.len(),
+                    operands: self.stack.len(),
+                };
+                root.write(snapshot);
+            }
+            Part::Cell(cell) => self.heap.describe(cell, snapshot),
+            Part::Frame(at) => {
+                self.frames.get(at)?;
+                parts::write_frame(snapshot, at);
+                self.describe_frame(snapshot, at, &mut Picks::InPlace);
+            }
+            Part::Operand(at) => {
+                let operand = self.stack.get(at).filter(|_| self.status == Status::Running)?;
+                let (many, selections) = located(operand);
+                parts::write_operand(snapshot, at, many, selections);
+            }
+            Part::Minted(at) => parts::write_minted(snapshot, at, self.minted.get(at)?),
+        }
+        Some(())
     }
 
     pub fn final_variables(&self) -> String {
@@ -95,7 +167,7 @@ impl Vm<'_> {
 }
 
 impl Heap {
-    fn describe(&self, cell: u32, snapshot: &mut Snapshot, children: &mut Vec<u32>) {
+    fn describe(&self, cell: u32, snapshot: &mut Snapshot) {
         let Self {
             types,
             cells,
@@ -116,7 +188,6 @@ impl Heap {
                 let Table { members, index: _ } = &**table;
                 for member in members {
                     node.attr(name::ITEM, cell_id(*member));
-                    children.push(*member);
                 }
                 node.attr(name::LENGTH, members.len());
             }
@@ -131,7 +202,6 @@ impl Heap {
             Data::Record(fields) => {
                 for (field, inner) in ty.fields().iter().zip(fields.iter()) {
                     node.slot(field.0, cell_id(*inner));
-                    children.push(*inner);
                 }
             }
             _ => {}

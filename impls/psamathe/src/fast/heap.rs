@@ -8,6 +8,7 @@ use crate::faults::Bug;
 use crate::observe::Kind;
 use std::collections::VecDeque;
 use twinstep_core::Switches;
+use twinstep_core::track::{self, Stack};
 
 pub const NO_CELL: u32 = u32::MAX;
 
@@ -60,7 +61,7 @@ pub enum Undo {
 pub struct Heap {
     pub types: Types,
     pub bugs: Switches<Bug>,
-    pub cells: Vec<Cell>,
+    pub cells: track::Table<Cell>,
     pub free: Vec<u32>,
     pub log: Vec<Undo>,
     /// Whether a `try` is open.
@@ -73,7 +74,7 @@ impl Heap {
         Self {
             types: Types::new(),
             bugs,
-            cells: Vec::with_capacity(2 * FIRST_COLLECTION),
+            cells: Vec::with_capacity(2 * FIRST_COLLECTION).into(),
             free: Vec::new(),
             log: Vec::new(),
             is_logging: false,
@@ -183,7 +184,7 @@ impl Heap {
     }
 
     /// Undoes all that was logged after `mark`. Slots beyond `slots` belong to calls that ended.
-    pub fn roll_back(&mut self, mark: usize, slots: &mut [Option<Operand>]) {
+    pub fn roll_back(&mut self, mark: usize, slots: &mut Stack<Option<Operand>>) {
         if self.bugs.has(Bug::UndoRingOf64) {
             self.log.drain(mark..self.log.len().saturating_sub(64).max(mark));
         }

@@ -97,8 +97,14 @@ impl Heap {
     #[inline]
     pub fn look_up(&mut self, list: u32, key: u64) -> Option<Option<u32>> {
         self.types[self.ty(list)].indexed_field?;
+        // Only reading the table keeps it from counting as changed.
+        if let Data::Table(table) = self.data(list)
+            && let Some(index) = &table.index
+        {
+            return Some(index.get(key));
+        }
         let table = self.table(list)?;
-        if table.index.is_none() && table.members.len() >= SHORTEST_INDEXED {
+        if table.members.len() >= SHORTEST_INDEXED {
             let dense = vec![NO_CELL; table.members.len() + 1];
             table.index = Some(KeyIndex { dense, ..KeyIndex::default() });
             for row in table.members.clone() {

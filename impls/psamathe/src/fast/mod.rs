@@ -18,6 +18,7 @@ use heap::Heap;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use std::cell::RefCell;
+use twinstep_core::track::{Parts, Stack};
 use twinstep_core::{Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches};
 
 pub struct Fast(pub Switches<Bug>);
@@ -27,7 +28,7 @@ impl Implementation<Program> for Fast {
         let (mut code, mut heap) = (Code::new(program, self.0), Heap::new(self.0));
         let next = code.entry(0, &mut heap.types);
         Box::new(Vm {
-            slots: vec![None; code.instances[0].names.len()],
+            slots: vec![None; code.instances[0].names.len()].into(),
             code,
             heap,
             bugs: self.0,
@@ -35,11 +36,11 @@ impl Implementation<Program> for Fast {
             next,
             status: Status::Running,
             finished: None,
-            stack: Vec::with_capacity(16),
-            frames: vec![Frame::default()],
-            loans: Vec::new(),
+            stack: Vec::with_capacity(16).into(),
+            frames: vec![Frame::default()].into(),
+            loans: Stack::default(),
             handlers: Vec::new(),
-            minted: Vec::new(),
+            minted: Stack::default(),
             minted_set: FxHashSet::default(),
             scratch: RefCell::default(),
         })
@@ -116,13 +117,13 @@ struct Vm<'a> {
     next: u32,
     status: Status,
     finished: Option<u32>,
-    stack: Vec<Operand>,
-    slots: Vec<Option<Operand>>,
-    frames: Vec<Frame>,
+    stack: Stack<Operand>,
+    slots: Stack<Option<Operand>>,
+    frames: Stack<Frame>,
     /// Lender and borrowed cell.
-    loans: Vec<[u32; 2]>,
+    loans: Stack<[u32; 2]>,
     handlers: Vec<Handler>,
-    minted: Vec<String>,
+    minted: Stack<String>,
     minted_set: FxHashSet<String>,
     scratch: RefCell<describe::Scratch>,
 }
@@ -184,7 +185,11 @@ impl Machine for Vm<'_> {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        self.describe(snapshot);
+        self.describe_all(snapshot);
+    }
+
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        Some(self)
     }
 
     fn ending(&self) -> Ending {

@@ -4,9 +4,11 @@
 
 use super::storage::{Cell, Contents, Location};
 use super::{Frame, Located, State, Task};
+use crate::observe::parts::{self, Part, Root};
 use crate::observe::{Picks, Status, cell_id, frame_id, name};
 use rustc_hash::FxHashSet;
-use twinstep_core::{Snapshot, Symbol};
+use twinstep_core::track::{Parts, Touched};
+use twinstep_core::{NodeId, Snapshot, Symbol};
 
 impl State<'_> {
     /// Visits each cell that the frames or these operands lead to, and returns them all.
@@ -36,7 +38,7 @@ impl State<'_> {
         self.walk(&self.operands, |_, _| {})
     }
 
-    pub fn describe(&self, snapshot: &mut Snapshot) {
+    pub fn describe_all(&self, snapshot: &mut Snapshot) {
         let Self {
             // These never change.
             program: _,
@@ -52,10 +54,11 @@ impl State<'_> {
             status,
             finished,
             collect_at: _, // Collection cannot be observed.
+            handlers: _,   // Follows from `control`.
         } = self;
         // A revert never looks at the operands again.
         let operands = if *status == Status::Running { &operands[..] } else { &[] };
-        let mut picks = Picks::default();
+        let mut picks = Picks::Nodes(Vec::new());
         let mut root = snapshot.root();
         if let Some(statement) = *finished {
             root.attr(name::FINISHED, statement);
@@ -69,29 +72,46 @@ impl State<'_> {
             root.attr(name::MINTED, entry.as_str());
         }
         for Located { many, selections } in operands {
-            root.attr(name::OPERAND, picks.edge(*many, selections));
+            picks.attr(&mut root, name::OPERAND, *many, selections);
         }
         root.attr(name::STATUS, status.symbol());
 
         for (depth, frame) in frames.iter().enumerate() {
-            let Frame {
-                transformer,
-                type_arguments: _, // They show in the cells that the call makes.
-                variables,
-                loans,
-                passed: _, // Serves only the limit.
-            } = frame;
-            let mut node = snapshot.node(frame_id(depth), name::FRAME);
-            for (lender, borrowed) in loans {
-                node.attr(name::LOAN, cell_id(*lender)).attr(name::LOAN, cell_id(*borrowed));
-            }
-            node.attr(name::NAME, transformer.map_or(name::MAIN, |t| t.signature.name));
-            for (variable, Located { many, selections }) in variables {
-                node.slot(*variable, picks.edge(*many, selections));
-            }
+            snapshot.node(frame_id(depth), name::FRAME);
+            describe_frame(snapshot, frame, &mut picks);
         }
         picks.write(snapshot);
         self.walk(operands, |location, cell| describe_cell(snapshot, location, cell));
+    }
+
+    /// `None` if there is no such node.
+    #[inline]
+    fn describe_part(&self, part: Part, snapshot: &mut Snapshot) -> Option<()> {
+        match part {
+            Part::Root => {
+                let root = Root {
+                    status: self.status,
+                    finished: self.finished,
+                    frames: self.frames.len(),
+                    handlers: self.handlers.len(),
+                    minted: self.minted.len(),
+                    operands: self.operands.len(),
+                };
+                root.write(snapshot);
+            }
+            Part::Cell(location) => describe_cell(snapshot, location, self.storage.get(location)?),
+            Part::Frame(at) => {
+                let frame = self.frames.get(at)?;
+                parts::write_frame(snapshot, at);
+                describe_frame(snapshot, frame, &mut Picks::InPlace);
+            }
+            Part::Operand(at) => {
+                let operand = self.operands.get(at).filter(|_| self.status == Status::Running)?;
+                parts::write_operand(snapshot, at, operand.many, &operand.selections);
+            }
+            Part::Minted(at) => parts::write_minted(snapshot, at, self.minted.get(at)?),
+        }
+        Some(())
     }
 
     fn json(&self, location: Location) -> String {
@@ -120,6 +140,43 @@ impl State<'_> {
         let mut cells: Vec<_> = variables.map(|(x, at)| (*x, at.selections[0].cell())).collect();
         cells.sort_by_cached_key(|(name, _)| name.to_string());
         self.object(cells.into_iter())
+    }
+}
+
+impl Parts for State<'_> {
+    fn touched(&mut self, touched: &mut Touched) {
+        touched.node(Part::Root.id());
+        self.storage.report(touched);
+        self.frames.take_touched().for_each(|at| touched.node(Part::Frame(at).id()));
+        self.operands.take_touched().for_each(|at| touched.node(Part::Operand(at).id()));
+        self.minted.take_touched().for_each(|at| touched.node(Part::Minted(at).id()));
+        let lowest = self.control.take_touched().start;
+        while self.handlers.pop_if(|at| *at >= lowest).is_some() {}
+        let is_handler = |at: &usize| matches!(self.control[*at], Task::Handler(..));
+        self.handlers.extend((lowest..self.control.len()).filter(is_handler));
+    }
+
+    fn describe(&mut self, id: NodeId, snapshot: &mut Snapshot) {
+        self.describe_part(Part::of(id), snapshot);
+    }
+}
+
+/// Goes on with the frame's node.
+fn describe_frame<'a>(snapshot: &mut Snapshot, frame: &'a Frame<'_>, picks: &mut Picks<'a>) {
+    let Frame {
+        transformer,
+        type_arguments: _, // They show in the cells that the call makes.
+        variables,
+        loans,
+        passed: _, // Serves only the limit.
+    } = frame;
+    let mut node = snapshot.latest();
+    for (lender, borrowed) in loans {
+        node.attr(name::LOAN, cell_id(*lender)).attr(name::LOAN, cell_id(*borrowed));
+    }
+    node.attr(name::NAME, transformer.map_or(name::MAIN, |t| t.signature.name));
+    for (variable, Located { many, selections }) in variables {
+        picks.slot(&mut node, *variable, *many, selections);
     }
 }
 

@@ -11,6 +11,7 @@ use crate::observe::{Failure, Limit, Selection, Status, rule};
 use crate::syntax::{Action, Flow, Locator, Program, Statement, Transformer};
 use std::collections::BTreeMap;
 use storage::{Location, Storage};
+use twinstep_core::track::{Parts, Stack};
 use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Snapshot, Step, Switches, Symbol,
 };
@@ -24,14 +25,15 @@ impl Implementation<Program> for Rules {
             program,
             as_written: self.0,
             limits,
-            frames: vec![Frame::default()],
+            frames: vec![Frame::default()].into(),
             storage: Storage::default(),
-            minted: Vec::new(),
-            operands: Vec::new(),
-            control: Vec::new(),
+            minted: Stack::default(),
+            operands: Stack::default(),
+            control: Stack::default(),
             status: Status::Running,
             finished: None,
             collect_at: 0,
+            handlers: Vec::new(),
         };
         state.push_block(&program.main);
         Box::new(state)
@@ -43,20 +45,22 @@ struct State<'a> {
     as_written: Switches<AsWritten>,
     limits: Limits,
     /// μ, for each call in progress.
-    frames: Vec<Frame<'a>>,
+    frames: Stack<Frame<'a>>,
     /// ρ.
     storage: Storage,
     /// Every unique value ever made.
-    minted: Vec<String>,
+    minted: Stack<String>,
     /// The locators that have been evaluated and wait to be used.
-    operands: Vec<Located>,
+    operands: Stack<Located>,
     /// What remains to be done, the next thing last.
-    control: Vec<Task<'a>>,
+    control: Stack<Task<'a>>,
     status: Status,
     /// The statement that the last step completed.
     finished: Option<u32>,
     /// The size at which unreachable storage is next forgotten.
     collect_at: usize,
+    /// Where the handlers were in `control` when lockstep last asked. No rule reads it.
+    handlers: Vec<usize>,
 }
 
 #[derive(Clone, Default)]
@@ -269,7 +273,11 @@ impl Machine for State<'_> {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        self.describe(snapshot);
+        self.describe_all(snapshot);
+    }
+
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        Some(self)
     }
 
     fn ending(&self) -> Ending {

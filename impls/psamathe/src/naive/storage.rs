@@ -2,18 +2,18 @@
 
 use super::Located;
 use super::types::{Type, alike, demote};
-use crate::observe::{Failure, Kind, Limit, Selection};
+use crate::observe::{Failure, Kind, Limit, Selection, cell_id};
 use crate::syntax::MAX_NAT;
 use rustc_hash::FxHashSet;
-use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{Index, IndexMut};
 use twinstep_core::Symbol;
+use twinstep_core::track::{Map, Touched};
 
 pub type Location = u32;
 
 #[derive(Clone, Default)]
-pub struct Storage(BTreeMap<Location, Cell>);
+pub struct Storage(Map<Location, Cell>);
 
 #[derive(Clone)]
 pub struct Cell {
@@ -87,6 +87,14 @@ impl IndexMut<Location> for Storage {
 impl Storage {
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn get(&self, location: Location) -> Option<&Cell> {
+        self.0.get(&location)
+    }
+
+    pub fn report(&mut self, touched: &mut Touched) {
+        self.0.report(touched, |touched, location, _| touched.node(cell_id(location)));
     }
 
     pub fn keep_only(&mut self, reachable: &FxHashSet<Location>) {

@@ -1,7 +1,8 @@
 //! The machine's state, in the terms that both machines are observed in. Each record is taken apart
 //! whole, so that a new field does not compile until it is written, or excused by a `_`.
 
-use twinstep_core::{Snapshot, Symbol};
+use twinstep_core::track::{Parts, Touched};
+use twinstep_core::{NodeId, Snapshot, Symbol};
 
 use super::code::{Code, Continuation, Exit, Origin};
 use super::heap::{Access, Behaviour, Cown, Heap, Object, Queues, Region};
@@ -9,7 +10,7 @@ use super::slab::Id;
 use super::thread::{Caller, Frame, Thread};
 use super::value::{Location, Parent, Value};
 use super::{FastMachine, Halt, Status};
-use crate::observe::{self, Member, Observer, Shown};
+use crate::observe::{self, Member, Observer, Part, Shown};
 use crate::syntax::{FINAL, RegionType};
 
 pub fn shown(code: &Code, heap: &Heap, value: Value) -> Shown {
@@ -63,17 +64,61 @@ fn describe_region(observer: &mut Observer<'_>, id: Id, region: &Region) {
     });
 }
 
+impl Parts for FastMachine {
+    fn touched(&mut self, touched: &mut Touched) {
+        let root = Some(self.root());
+        if std::mem::replace(&mut self.reported, root) != root {
+            touched.node(Part::Root.id());
+        }
+        let Heap { objects, regions, cowns, behaviours, .. } = &mut self.heap;
+        objects.report(touched, |touched, id| touched.aged(Part::Object(id).id()));
+        regions.report(touched, |touched, id| touched.aged(Part::Region(id).id()));
+        cowns.report(touched, |touched, id| touched.aged(Part::Cown(id).id()));
+        behaviours.report(touched, |touched, id| {
+            touched.aged(Part::Behavior(id).id());
+            touched.aged(Part::Thread(id).id());
+        });
+        self.threads.report(touched, |touched, id, Thread { frames, slots, .. }| {
+            let (thread, mut depths, slots) =
+                (id as Id, frames.take_touched(), slots.take_touched());
+            touched.aged(Part::Thread(thread).id());
+            if !slots.is_empty() {
+                let holder = frames.iter().rposition(|frame| frame.first_slot <= slots.start);
+                depths.start = depths.start.min(holder.unwrap_or(0));
+            }
+            depths.for_each(|depth| touched.node(Part::Frame { thread, depth: depth as u32 }.id()));
+        });
+    }
+
+    fn describe(&mut self, id: NodeId, snapshot: &mut Snapshot) {
+        self.describe_part(&mut Observer::of_part(snapshot), Part::of(id));
+    }
+}
+
 impl FastMachine {
-    pub(super) fn describe(&self, snapshot: &mut Snapshot) {
+    fn root(&self) -> observe::Root {
         // `code` and `limits` never change, `caches` only save time, and `threads` is described
-        // with each behaviour that has started.
-        let Self { heap, result, status, code: _, limits: _, caches: _, threads: _ } = self;
+        // with each behaviour that has started. `reported` is no part of the run.
+        let Self {
+            heap: _,
+            result,
+            status,
+            code: _,
+            limits: _,
+            caches: _,
+            threads: _,
+            reported: _,
+        } = self;
         let &Status { main_condition, halt } = status;
         let stuck = match halt {
             Some(Halt::Stuck { line }) => Some(line),
             // A limit follows from the sizes of the stacks and the heap.
             Some(Halt::Limit(_)) | None => None,
         };
+        observe::Root { result: *result, condition: main_condition, stuck }
+    }
+
+    pub(super) fn describe_all(&self, snapshot: &mut Snapshot) {
         let Heap {
             objects,
             regions,
@@ -90,17 +135,43 @@ impl FastMachine {
             actor: _,
             visits: _,
             spare_lists: _,
-        } = heap;
+        } = &self.heap;
         let mut observer = Observer::new(snapshot);
-        observer.root(observe::Root { result: *result, condition: main_condition, stuck });
+        observer.root(self.root());
         for (id, behaviour) in behaviours.iter() {
             observer.member(if behaviour.started { Member::Thread } else { Member::Behavior }, id);
         }
-        behaviours.iter().for_each(|(id, it)| self.describe_behaviour(&mut observer, id, it));
+        for (id, behaviour) in behaviours.iter() {
+            self.describe_behaviour(&mut observer, id, behaviour);
+            let frames = if behaviour.started { self.threads[id as usize].frames.len() } else { 0 };
+            for depth in 0..frames {
+                self.describe_frame(&mut observer, (id, behaviour.birth), depth);
+            }
+        }
         objects.iter().for_each(|(id, object)| self.describe_object(&mut observer, id, object));
         regions.iter().for_each(|(id, region)| describe_region(&mut observer, id, region));
         cowns.iter().for_each(|(id, cown)| self.describe_cown(&mut observer, id, cown));
         observer.finish();
+    }
+
+    /// `None` if there is no such node.
+    fn describe_part(&self, observer: &mut Observer<'_>, part: Part) -> Option<()> {
+        let heap = &self.heap;
+        let behaviour = |id, started| heap.behaviours.get(id).filter(|it| it.started == started);
+        match part {
+            Part::Root => observer.root(self.root()),
+            Part::Thread(id) => self.describe_behaviour(observer, id, behaviour(id, true)?),
+            Part::Behavior(id) => self.describe_behaviour(observer, id, behaviour(id, false)?),
+            Part::Frame { thread, depth } => {
+                let number = behaviour(thread, true)?.birth;
+                self.threads[thread as usize].frames.get(depth as usize)?;
+                self.describe_frame(observer, (thread, number), depth as usize);
+            }
+            Part::Object(id) => self.describe_object(observer, id, heap.objects.get(id)?),
+            Part::Region(id) => describe_region(observer, id, heap.regions.get(id)?),
+            Part::Cown(id) => self.describe_cown(observer, id, heap.cowns.get(id)?),
+        }
+        Some(())
     }
 
     fn describe_behaviour(&self, observer: &mut Observer<'_>, id: Id, behaviour: &Behaviour) {
@@ -126,7 +197,8 @@ impl FastMachine {
         }
         let Thread {
             frames,
-            slots,
+            // They are written with each frame.
+            slots: _,
             next,
             released_cowns,
             // Indexes of the frames, and of the objects that are located in them.
@@ -150,55 +222,51 @@ impl FastMachine {
         finalized_objects.iter().for_each(|&object| observer.member(Member::PostFinal, object));
         regions.values().for_each(|&region| observer.member(Member::PreFinalRegion, region));
         finalized_regions.iter().for_each(|&it| observer.member(Member::PostFinalRegion, it));
-        self.describe_frames(observer, (id, birth), frames, slots);
     }
 
-    fn describe_frames(
+    fn describe_frame(
         &self,
         observer: &mut Observer<'_>,
         (thread, thread_number): (Id, u32),
-        frames: &[Frame],
-        slots: &[Option<Value>],
+        depth: usize,
     ) {
-        let mut below: Option<&Frame> = None;
-        for (depth, frame) in (0..).zip(frames) {
-            let &Frame {
-                body,
-                caller,
-                condition,
-                resume,
-                first_slot,
-                // Indexes of its objects and its slots.
-                first_local: _,
-                first_birth: _,
-                bound: _,
-                swept: _,
-            } = frame;
-            let body = self.code.body(body);
-            observer.frame(observe::Frame {
-                thread,
-                thread_number,
-                depth,
-                function: match body.origin {
-                    Origin::Function(name) if caller != Caller::Scheduler => Some(name),
-                    _ => None,
-                },
-                ret: match (caller, below) {
-                    (Caller::Call(slot), Some(below)) => {
-                        Some(self.code.body(below.body).names[slot as usize])
-                    }
-                    _ => None,
-                },
-                finalizer: caller == Caller::Finalization,
-                condition,
-                continuation: self.continuation(resume, below),
-            });
-            for (&name, value) in body.names.iter().zip(&slots[first_slot..]) {
-                if let Some(value) = value {
-                    observer.slot(name, self.value(*value));
+        let Thread { frames, slots, .. } = &self.threads[thread as usize];
+        let (frame, below) = (&frames[depth], frames[..depth].last());
+        let &Frame {
+            body,
+            caller,
+            condition,
+            resume,
+            first_slot,
+            // Indexes of its objects and its slots.
+            first_local: _,
+            first_birth: _,
+            bound: _,
+            swept: _,
+        } = frame;
+        let body = self.code.body(body);
+        observer.frame(observe::Frame {
+            thread,
+            thread_number,
+            depth: depth as u32,
+            function: match body.origin {
+                Origin::Function(name) if caller != Caller::Scheduler => Some(name),
+                _ => None,
+            },
+            ret: match (caller, below) {
+                (Caller::Call(slot), Some(below)) => {
+                    Some(self.code.body(below.body).names[slot as usize])
                 }
+                _ => None,
+            },
+            finalizer: caller == Caller::Finalization,
+            condition,
+            continuation: self.continuation(resume, below),
+        });
+        for (&name, value) in body.names.iter().zip(&slots[first_slot..]) {
+            if let Some(value) = value {
+                observer.slot(name, self.value(*value));
             }
-            below = Some(frame);
         }
     }
 

@@ -14,6 +14,9 @@ mod thread;
 mod types;
 mod value;
 
+use std::rc::Rc;
+
+use twinstep_core::track::{Parts, Table};
 use twinstep_core::{Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step};
 
 use self::code::Code;
@@ -42,7 +45,8 @@ impl Implementation<Program> for Fast {
         let result = heap.schedule(code.main, &[], (0, 0));
         let caches = vec![InlineCache::default(); code.instructions.len()];
         let status = Status { main_condition: Condition::Return, halt: None };
-        Box::new(FastMachine { code, heap, threads: Vec::new(), caches, result, status, limits })
+        let (code, threads, reported) = (Rc::new(code), Table::default(), None);
+        Box::new(FastMachine { code, heap, threads, caches, result, status, limits, reported })
     }
 }
 
@@ -53,22 +57,26 @@ enum Halt {
     Limit(&'static str),
 }
 
+#[derive(Clone)]
 struct Status {
     main_condition: Condition,
     halt: Option<Halt>,
 }
 
+#[derive(Clone)]
 struct FastMachine {
-    code: Code,
+    code: Rc<Code>,
     heap: Heap,
     /// By the id of the behaviour. An entry outlives its thread, to lend the next its buffers.
-    threads: Vec<Thread>,
+    threads: Table<Thread>,
     /// By statement id.
     caches: Vec<InlineCache>,
     /// The result cown of `main`.
     result: Id,
     status: Status,
     limits: Limits,
+    /// The root, as lockstep last heard of it.
+    reported: Option<observe::Root>,
 }
 
 impl Machine for FastMachine {
@@ -88,8 +96,8 @@ impl Machine for FastMachine {
     fn step(&mut self, chosen: Move) -> Step {
         let actor = self.heap.runnable[&chosen.actor];
         self.heap.actor = actor;
-        if self.threads.len() <= actor as usize {
-            self.threads.resize_with(actor as usize + 1, Thread::default);
+        while self.threads.len() <= actor as usize {
+            self.threads.push(Thread::default());
         }
         let thread = &mut self.threads[actor as usize];
         let mut step = Step::new("", 0).at_depth(thread.frames.len() as u32);
@@ -116,7 +124,18 @@ impl Machine for FastMachine {
     }
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
-        self.describe(snapshot);
+        self.describe_all(snapshot);
+    }
+
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        Some(self)
+    }
+
+    fn copy<'a>(&self) -> Option<Box<dyn Machine + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(Box::new(self.clone()))
     }
 
     fn unseen(&self, state: &Snapshot, words: &mut Vec<u64>) {

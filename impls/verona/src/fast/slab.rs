@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use twinstep_core::track::{Table, Touched};
+
 /// A position in a [`Slab`]. It is handed out again once its entry is freed.
 pub type Id = u32;
 
@@ -10,7 +12,7 @@ const NIL: Id = Id::MAX;
 /// A freed entry keeps its contents, so that its buffers serve the next occupant.
 #[derive(Clone, Default)]
 pub struct Slab<T> {
-    entries: Vec<T>,
+    entries: Table<T>,
     occupied: Vec<bool>,
     vacant: Vec<Id>,
 }
@@ -19,7 +21,7 @@ impl<T: Default> Slab<T> {
     /// Takes an entry, which the caller must initialize.
     pub fn claim(&mut self) -> Id {
         if let Some(id) = self.vacant.pop() {
-            self.occupied[id as usize] = true;
+            self.set_occupied(id, true);
             return id;
         }
         self.entries.push(T::default());
@@ -31,8 +33,23 @@ impl<T: Default> Slab<T> {
 impl<T> Slab<T> {
     pub fn free(&mut self, id: Id) {
         assert!(self.contains(id), "entry {id} is freed twice");
-        self.occupied[id as usize] = false;
+        self.set_occupied(id, false);
         self.vacant.push(id);
+    }
+
+    fn set_occupied(&mut self, id: Id, is_occupied: bool) {
+        // Its coming and going are changes to the entry.
+        self.entries.get_mut(id as usize);
+        self.occupied[id as usize] = is_occupied;
+    }
+
+    /// The entries that may have changed, come or gone since the last report.
+    pub fn report(&mut self, touched: &mut Touched, each: impl Fn(&mut Touched, Id)) {
+        self.entries.report(touched, |touched, id, _| each(touched, id as Id));
+    }
+
+    pub fn get(&self, id: Id) -> Option<&T> {
+        self.entries.get(id as usize).filter(|_| self.contains(id))
     }
 
     pub fn contains(&self, id: Id) -> bool {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use twinstep_core::track::Stack;
+
 use super::code::{Continuation, Slot};
 use super::slab::Id;
 use super::value::Value;
@@ -37,10 +39,10 @@ pub struct Frame {
     pub swept: Slot,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Thread {
-    pub frames: Vec<Frame>,
-    pub slots: Vec<Option<Value>>,
+    pub frames: Stack<Frame>,
+    pub slots: Stack<Option<Value>>,
     /// The frame objects.
     pub locals: Vec<Id>,
     /// The frame objects with a finalizer yet to run, by birth.

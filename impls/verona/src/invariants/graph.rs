@@ -84,7 +84,7 @@ pub struct Graph {
     pub in_finalizer: bool,
 }
 
-fn kind_of(name: Symbol) -> Kind {
+pub fn kind_of(name: Symbol) -> Kind {
     match name {
         kind::OBJECT => Kind::Object,
         kind::REGION => Kind::Region,
@@ -96,9 +96,11 @@ fn kind_of(name: Symbol) -> Kind {
     }
 }
 
-fn owner(state: &Snapshot, value: Value<'_>) -> Owner {
-    let Value::Node(index) = value else { return Owner::Lost };
-    match state.at(index).kind() {
+pub fn owner(node: Option<Node<'_>>) -> Owner {
+    let Some((kind, index)) = node.map(|node| (node.kind(), node.index())) else {
+        return Owner::Lost;
+    };
+    match kind {
         kind::REGION => Owner::Region(index as u32),
         kind::FRAME => Owner::Frame(index as u32),
         kind::COWN => Owner::Cown(index as u32),
@@ -136,7 +138,7 @@ impl Graph {
                     self.read_hold(index, state.at(target))
                 }
                 _ if entry.is_slot => {}
-                (key::LOCATION | key::PARENT, value) => facts.owner = owner(state, value),
+                (key::LOCATION | key::PARENT, value) => facts.owner = owner(node.target(value)),
                 (key::RC | key::STACK_RC, Value::Int(count)) => facts.count = Some(count),
                 (key::FINALIZED, Value::Int(count)) => facts.finalized = count,
                 (key::READ, Value::Int(count)) => facts.readers = count,

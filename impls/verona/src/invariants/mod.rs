@@ -3,10 +3,13 @@
 //! `wf_globals` and `wf_fieldtypes` speak only of the program, and the parser enforces them.
 
 mod counts;
+mod effects;
+mod follower;
 mod graph;
 mod wellformed;
 
 use twinstep_core::snapshot::Value;
+use twinstep_core::track::Follower;
 use twinstep_core::{Ending, Invariants, Observation, Outcome, Snapshot, Violation};
 
 use crate::syntax::Program;
@@ -70,6 +73,7 @@ pub struct Checker {
     held: Vec<bool>,
     pending: Vec<u32>,
     region_depth: u32,
+    follower: follower::Tallies,
 }
 
 impl Checker {
@@ -120,7 +124,9 @@ fn ran_to_completion(ending: Option<&Ending>) -> bool {
 }
 
 impl Invariants<Program> for Checker {
-    fn start(&mut self, _program: &Program) {}
+    fn start(&mut self, _program: &Program) {
+        self.follower.reset();
+    }
 
     fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
         let findings = &mut Findings { state: seen.state, broken };
@@ -158,10 +164,48 @@ impl Invariants<Program> for Checker {
             readonly |= facts.readonly;
             highest = highest.max(tally.count);
         }
-        let scale = if highest >= 16 { 2 } else { u64::from(self.region_depth >= 4) };
-        let concurrency = if readonly { 2 } else { u64::from(graph.running + graph.waiting > 1) };
-        let finalization = if graph.in_finalizer { 2 } else { u64::from(graph.dying > 0) };
-        let parts = [scale, concurrency, finalization, immutable.into(), local.into()];
-        Some(parts.into_iter().fold(0, |shape, part| shape * 3 + part))
+        let traits = Traits {
+            popular: highest >= 16,
+            deep: self.region_depth >= 4,
+            readonly,
+            concurrent: graph.running + graph.waiting > 1,
+            in_finalizer: graph.in_finalizer,
+            dying: graph.dying > 0,
+            immutable,
+            local,
+        };
+        Some(traits.shape())
+    }
+
+    /// It knows only the repaired predicates.
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        let AsWritten { racefree, regionunique } = self.as_written;
+        if racefree || regionunique { None } else { Some(&mut self.follower) }
+    }
+
+    fn needs_history(&self) -> bool {
+        false
+    }
+}
+
+/// What campaigns tell states apart by.
+struct Traits {
+    popular: bool,
+    deep: bool,
+    readonly: bool,
+    concurrent: bool,
+    in_finalizer: bool,
+    dying: bool,
+    immutable: bool,
+    local: bool,
+}
+
+impl Traits {
+    fn shape(&self) -> u64 {
+        let scale = if self.popular { 2 } else { u64::from(self.deep) };
+        let concurrency = if self.readonly { 2 } else { u64::from(self.concurrent) };
+        let finalization = if self.in_finalizer { 2 } else { u64::from(self.dying) };
+        let parts = [scale, concurrency, finalization, self.immutable.into(), self.local.into()];
+        parts.into_iter().fold(0, |shape, part| shape * 3 + part)
     }
 }

@@ -203,7 +203,7 @@ impl<'p> Naive<'p> {
         };
         read.iter().try_for_each(|&cown| self.read_inc(cown))?;
         write.iter().chain([&result]).try_for_each(|&cown| self.write_inc(cown))?;
-        let (stack, cont) = (vec![frame], Statements::source(behavior.body));
+        let (stack, cont) = (vec![frame].into(), Statements::source(behavior.body));
         let thread = Thread { stack, cont, read, write, result: Some(result), ..Thread::default() };
         self.heap.threads.insert(self.actor, thread);
         self.read_acquire(&behavior.read)?;

@@ -1,12 +1,15 @@
 //! The state in the terms of `observe`. Each record is taken apart whole, so that a new field does
 //! not compile until it is written, or excused by a `_` with a reason.
 
+use twinstep_core::track::{Parts, Touched};
+use twinstep_core::{NodeId, Snapshot};
+
 use super::state::{
     Behavior, BehaviorId, Bindings, Cown, CownId, Frame, FrameId, Heap, Location, Metadata,
     ObjectId, Region, RegionId, Ret, Target, Thread, ThreadId, Value,
 };
 use super::{Defined, Naive};
-use crate::observe::{self, Member, Observer, Shown, key};
+use crate::observe::{self, Member, Observer, Part, Shown, key};
 use crate::syntax::{Primitive, RegionType};
 
 fn observed(value: Value) -> observe::Value {
@@ -35,9 +38,10 @@ impl Naive<'_> {
         })
     }
 
-    pub(super) fn describe(&self, out: &mut Observer) {
+    fn root(&self) -> observe::Root {
         let Self {
-            heap,
+            // It has nodes of its own.
+            heap: _,
             main_condition,
             stuck,
             // The same throughout a run.
@@ -51,13 +55,22 @@ impl Naive<'_> {
             actor: _,
             line: _,
             output: _,
+            // It is no part of the run.
+            reported: _,
         } = self;
+        observe::Root { result: 0, condition: *main_condition, stuck: *stuck }
+    }
+
+    pub(super) fn describe_all(&self, out: &mut Observer) {
         // `born` only names what is yet to be made. `unseen` tells it where outputs show it.
-        let Heap { data, metadata, regions, cowns, behaviors, threads, born: _ } = heap;
-        out.root(observe::Root { result: 0, condition: *main_condition, stuck: *stuck });
+        let Heap { data, metadata, regions, cowns, behaviors, threads, born: _ } = &self.heap;
+        out.root(self.root());
         threads.keys().for_each(|thread| out.member(Member::Thread, thread.0));
         behaviors.keys().for_each(|behavior| out.member(Member::Behavior, behavior.0));
-        threads.iter().for_each(|(&id, thread)| describe_thread(id, thread, out));
+        for (&id, thread) in threads {
+            describe_thread(id, thread, out);
+            thread.stack.iter().for_each(|frame| describe_frame(frame, out));
+        }
         for ((&id, metadata), fields) in metadata.iter().zip(data.values()) {
             self.describe_object(id, metadata, out);
             describe_slots(fields, out);
@@ -65,6 +78,33 @@ impl Naive<'_> {
         regions.iter().for_each(|(&id, region)| describe_region(id, region, out));
         cowns.iter().for_each(|(&id, cown)| describe_cown(id, cown, out));
         behaviors.iter().for_each(|(&id, behavior)| describe_behavior(id, behavior, out));
+    }
+
+    /// `None` if there is no such node.
+    fn describe_part(&self, part: Part, out: &mut Observer) -> Option<()> {
+        let heap = &self.heap;
+        match part {
+            Part::Root => out.root(self.root()),
+            Part::Thread(id) => {
+                describe_thread(ThreadId(id), heap.threads.get(&ThreadId(id))?, out)
+            }
+            Part::Frame { thread, depth } => {
+                describe_frame(heap.threads.get(&ThreadId(thread))?.stack.get(depth as usize)?, out)
+            }
+            Part::Object(id) => {
+                let fields = heap.data.get(&ObjectId(id))?;
+                self.describe_object(ObjectId(id), heap.metadata.get(&ObjectId(id))?, out);
+                describe_slots(fields, out);
+            }
+            Part::Region(id) => {
+                describe_region(RegionId(id), heap.regions.get(&RegionId(id))?, out)
+            }
+            Part::Cown(id) => describe_cown(CownId(id), heap.cowns.get(&CownId(id))?, out),
+            Part::Behavior(id) => {
+                describe_behavior(BehaviorId(id), heap.behaviors.get(&BehaviorId(id))?, out)
+            }
+        }
+        Some(())
     }
 
     fn describe_object(&self, ObjectId(id): ObjectId, metadata: &Metadata, out: &mut Observer) {
@@ -83,6 +123,32 @@ impl Naive<'_> {
         let rc = is_counted.then_some(rc);
         out.object(observe::Object { id, number: id, type_id, location, rc, finalized });
         out.as_written(key::FREED, freed.into());
+    }
+}
+
+impl Parts for Naive<'_> {
+    fn touched(&mut self, touched: &mut Touched) {
+        let root = Some(self.root());
+        if std::mem::replace(&mut self.reported, root) != root {
+            touched.node(Part::Root.id());
+        }
+        let Heap { data, metadata, regions, cowns, behaviors, threads, born: _ } = &mut self.heap;
+        data.report(touched, |touched, id, _| touched.aged(Part::Object(id.0).id()));
+        metadata.report(touched, |touched, id, _| touched.aged(Part::Object(id.0).id()));
+        regions.report(touched, |touched, id, _| touched.aged(Part::Region(id.0).id()));
+        cowns.report(touched, |touched, id, _| touched.aged(Part::Cown(id.0).id()));
+        behaviors.report(touched, |touched, id, _| touched.aged(Part::Behavior(id.0).id()));
+        threads.report(touched, |touched, ThreadId(id), threads| {
+            touched.aged(Part::Thread(id).id());
+            let Some(thread) = threads.get(&ThreadId(id)) else { return };
+            for depth in thread.stack.take_touched() {
+                touched.node(Part::Frame { thread: id, depth: depth as u32 }.id());
+            }
+        });
+    }
+
+    fn describe(&mut self, id: NodeId, snapshot: &mut Snapshot) {
+        self.describe_part(Part::of(id), &mut Observer::of_part(snapshot));
     }
 }
 
@@ -138,7 +204,6 @@ fn describe_thread(ThreadId(id): ThreadId, thread: &Thread, out: &mut Observer) 
     post_final.iter().for_each(|object| out.member(Member::PostFinal, object.0));
     pre_final_r.iter().for_each(|region| out.member(Member::PreFinalRegion, region.0));
     post_final_r.iter().for_each(|region| out.member(Member::PostFinalRegion, region.0));
-    stack.iter().for_each(|frame| describe_frame(frame, out));
 }
 
 fn describe_frame(frame: &Frame, out: &mut Observer) {

@@ -145,7 +145,7 @@ impl<'p> Naive<'p> {
 
     /// `χ[pre_final = ιs, post_final ∪= {ι}]`.
     fn move_to_post_final(&mut self, object: ObjectId) {
-        for thread in self.heap.threads.values_mut() {
+        for mut thread in self.heap.threads.values_mut() {
             thread.pre_final.remove(&object);
         }
         self.thread_mut().post_final.insert(object);

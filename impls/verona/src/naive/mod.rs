@@ -41,6 +41,7 @@ mod statements;
 mod types;
 mod variables;
 
+use twinstep_core::track::Parts;
 use twinstep_core::{
     Ending, Implementation, Limits, Machine, Move, Outcome, Snapshot, Step, Switches,
 };
@@ -89,6 +90,7 @@ impl Implementation<Program> for Rules {
     }
 }
 
+#[derive(Clone)]
 struct Naive<'p> {
     /// `P`.
     program: &'p Program,
@@ -106,6 +108,8 @@ struct Naive<'p> {
     actor: ThreadId,
     line: u32,
     output: Option<String>,
+    /// The root, as lockstep last heard of it.
+    reported: Option<observe::Root>,
 }
 
 impl<'p> Naive<'p> {
@@ -122,6 +126,7 @@ impl<'p> Naive<'p> {
             actor: ThreadId(0),
             line: 0,
             output: None,
+            reported: None,
         };
         if let Some(main) = program.function(MAIN) {
             machine.add_behavior(
@@ -196,8 +201,19 @@ impl Machine for Naive<'_> {
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
         let mut observer = Observer::new(snapshot);
-        self.describe(&mut observer);
+        self.describe_all(&mut observer);
         observer.finish();
+    }
+
+    fn parts(&mut self) -> Option<&mut dyn Parts> {
+        Some(self)
+    }
+
+    fn copy<'a>(&self) -> Option<Box<dyn Machine + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(Box::new(self.clone()))
     }
 
     fn unseen(&self, state: &Snapshot, words: &mut Vec<u64>) {

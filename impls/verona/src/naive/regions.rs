@@ -48,7 +48,7 @@ impl Naive<'_> {
         if !self.as_written(Erratum::MergeOrphansChildren) {
             let regions = self.heap.regions.values_mut();
             let children = regions.filter(|child| child.parent == Some(Location::Region(from)));
-            children.for_each(|child| child.parent = Some(Location::Region(into)));
+            children.for_each(|mut child| child.parent = Some(Location::Region(into)));
         }
         self.remove_regions(&BTreeSet::from([from]));
         Ok(())

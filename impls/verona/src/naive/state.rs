@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use twinstep_core::Symbol;
+use twinstep_core::track::{Map, Stack};
 
 use super::statements::Statements;
 use super::{Defined, Unmet};
@@ -100,6 +101,7 @@ pub enum Location {
 pub type Bindings = BTreeMap<Symbol, Value>;
 
 /// `ϕ`.
+#[derive(Clone)]
 pub struct Frame<'p> {
     pub id: FrameId,
     pub vars: Bindings,
@@ -119,6 +121,7 @@ pub enum Ret {
     Finalizer,
 }
 
+#[derive(Clone)]
 pub struct Region {
     pub region_type: RegionType,
     pub parent: Option<Location>,
@@ -127,6 +130,7 @@ pub struct Region {
     pub readonly: bool,
 }
 
+#[derive(Clone)]
 pub struct Metadata {
     pub type_id: Symbol,
     pub location: Location,
@@ -138,6 +142,7 @@ pub struct Metadata {
 }
 
 /// `Π`.
+#[derive(Clone)]
 pub struct Cown<'p> {
     pub content_type: &'p Type,
     pub content: Value,
@@ -150,6 +155,7 @@ pub struct Cown<'p> {
 }
 
 /// `B`.
+#[derive(Clone)]
 pub struct Behavior<'p> {
     pub read: Vec<(Symbol, CownId)>,
     pub write: Vec<(Symbol, CownId)>,
@@ -160,9 +166,9 @@ pub struct Behavior<'p> {
 }
 
 /// `Θ`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Thread<'p> {
-    pub stack: Vec<Frame<'p>>,
+    pub stack: Stack<Frame<'p>>,
     pub cont: Statements<'p>,
     pub read: BTreeSet<CownId>,
     pub write: BTreeSet<CownId>,
@@ -188,19 +194,19 @@ impl Thread<'_> {
 }
 
 /// `χ`. The spec's `frames` is the ids on the stacks, and its four queues are in each thread.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Heap<'p> {
-    pub data: BTreeMap<ObjectId, Bindings>,
-    pub metadata: BTreeMap<ObjectId, Metadata>,
-    pub regions: BTreeMap<RegionId, Region>,
-    pub cowns: BTreeMap<CownId, Cown<'p>>,
-    pub behaviors: BTreeMap<BehaviorId, Behavior<'p>>,
-    pub threads: BTreeMap<ThreadId, Thread<'p>>,
+    pub data: Map<ObjectId, Bindings>,
+    pub metadata: Map<ObjectId, Metadata>,
+    pub regions: Map<RegionId, Region>,
+    pub cowns: Map<CownId, Cown<'p>>,
+    pub behaviors: Map<BehaviorId, Behavior<'p>>,
+    pub threads: Map<ThreadId, Thread<'p>>,
     pub born: Born,
 }
 
 /// How many of each there have been, and so the next fresh id.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Born {
     pub objects: u32,
     pub regions: u32,

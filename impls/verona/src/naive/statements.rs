@@ -38,7 +38,7 @@ impl Pending<'_> {
 }
 
 /// Both lists are stacks: the last made-up statement runs first, and then the last block.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Statements<'p> {
     made_up: Vec<(MadeUp, u32)>,
     /// None of them is empty.

@@ -4,12 +4,14 @@
 mod names;
 mod nodes;
 mod observer;
+mod parts;
 pub mod rule;
 mod text;
 
 pub use names::{key, kind};
 pub use nodes::*;
 pub use observer::Observer;
+pub use parts::Part;
 pub use text::{Shown, finalizer_output, numbers_to_show, outcome, result_output};
 
 use std::sync::LazyLock;

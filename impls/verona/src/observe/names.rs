@@ -18,8 +18,10 @@ pub mod key {
     use twinstep_core::Symbol;
 
     pub const BEHAVIORS: Symbol = Symbol::short("behaviors");
+    pub const BELOW: Symbol = Symbol::short("below");
     pub const CONDITION: Symbol = Symbol::short("condition");
     pub const CONTENT: Symbol = Symbol::short("content");
+    pub const DEPTH: Symbol = Symbol::short("depth");
     pub const DROP: Symbol = Symbol::short("drop");
     pub const FIELD: Symbol = Symbol::short("field");
     pub const FINALIZED: Symbol = Symbol::short("finalized");

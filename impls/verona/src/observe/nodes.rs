@@ -76,6 +76,7 @@ pub enum Member {
     NamedWrite,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Root {
     /// The id of cown 0.
     pub result: u32,

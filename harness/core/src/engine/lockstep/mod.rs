@@ -1,20 +1,25 @@
 //! Runs two sides together and compares them after every step.
 
+mod attempts;
+mod following;
 mod legality;
 mod outcomes;
 mod panel;
 mod progress;
+mod saved;
 mod session;
 
 pub(crate) use outcomes::alike;
 pub use panel::Panel;
 pub use progress::Progress;
+pub(crate) use saved::Saved;
 pub use session::Session;
 
 use super::guard::guarded;
 use super::{Divergence, Program, Replay, Schedule, Scheduler, Setup, Verdict};
 use crate::snapshot::Mask;
 use crate::{Boxed, Error, Features, Invariants, Side};
+use following::Following;
 use outcomes::Apart;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -28,9 +33,21 @@ pub trait Watcher {
     /// Called for the initial state and after each step, the diverging one included.
     fn watch(&mut self, progress: &Progress);
 
-    /// Whether it reads states. A side that runs apart describes them only if asked.
+    /// Whether it reads states. A side that runs apart describes them only if asked. Where changes
+    /// are compared, the left state is renewed only at intervals and as it grows.
     fn wants_states(&self) -> bool {
         true
+    }
+
+    /// Whether it reads [`Progress::uses`].
+    fn wants_uses(&self) -> bool {
+        true
+    }
+
+    /// How many of the states before a divergence it needs. Unless that is 0, it is called only
+    /// while whole states are compared after every step, and may see a step again in a replay.
+    fn lookback(&self) -> usize {
+        0
     }
 }
 
@@ -38,6 +55,10 @@ impl Watcher for () {
     fn watch(&mut self, _: &Progress) {}
 
     fn wants_states(&self) -> bool {
+        false
+    }
+
+    fn wants_uses(&self) -> bool {
         false
     }
 }
@@ -59,6 +80,10 @@ pub struct Lockstep {
     pub progress: Progress,
     /// Whether a run goes on past a broken invariant.
     pub tolerant: bool,
+    /// Whether whole states are compared after every step, even where changes could be.
+    pub is_whole: bool,
+    /// How often the changes of a step looked wrong, and a replay did not stop at that step.
+    pub false_alarms: u64,
     /// Changes with every step, and is 0 between runs, so that a watchdog can tell a hang.
     pub pulse: Arc<AtomicU64>,
     implementations: Vec<Boxed<Program>>,
@@ -72,6 +97,8 @@ pub struct Lockstep {
     is_unchecked: bool,
     /// Whether the present run leaves them out.
     skips_states: bool,
+    skips_uses: bool,
+    following: Following,
     runs: u64,
 }
 
@@ -112,6 +139,11 @@ impl Lockstep {
         Self { is_unchecked: true, ..Self::bare(setup, vec![side], hidden) }
     }
 
+    /// The same with no invariants, and unless a watcher reads them no states, to time the rest.
+    pub(crate) fn without_checks(self) -> Self {
+        Self { invariants: None, is_unchecked: true, ..self }
+    }
+
     fn bare(setup: Setup, implementations: Vec<Boxed<Program>>, mut hidden: Vec<String>) -> Self {
         hidden.sort();
         hidden.dedup();
@@ -119,12 +151,16 @@ impl Lockstep {
             mask: Mask::new(&hidden),
             progress: Progress::default(),
             tolerant: false,
+            is_whole: setup.whole_state,
+            false_alarms: 0,
             pulse: Arc::default(),
             invariants: None,
             exposed: None,
             apart: None,
             is_unchecked: false,
             skips_states: false,
+            skips_uses: false,
+            following: Following::default(),
             runs: 0,
             setup,
             hidden,
@@ -214,23 +250,26 @@ impl Lockstep {
             return self.follow(program, led);
         }
         self.skips_states = self.is_unchecked && !watcher.wants_states();
-        let result = self.drive(program, |session| {
-            loop {
-                watcher.watch(session.progress());
-                let Some(default) = session.default_move() else { return session.verdict() };
-                session.take(scheduler.choose(session.moves(), default));
-                scheduler.stepped(session.progress().last[0].as_ref().map_or(0, |step| step.line));
-            }
-        });
-        self.skips_states = false;
-        result.unwrap_or_else(|crash| Some(Verdict::Diverge(crash))).expect("the run has ended")
+        self.skips_uses = !watcher.wants_uses();
+        let verdict = self.run_together(program, scheduler, watcher);
+        (self.skips_states, self.skips_uses, self.following.until) = (false, false, 0);
+        verdict
     }
 
-    /// Starts a program and lets `driver` choose the moves.
+    /// Starts a program and lets `driver` choose the moves. Whole states are compared.
     ///
     /// # Errors
     /// The crash, if a side or the invariants panic.
     pub fn drive<T>(
+        &mut self,
+        program: &Program,
+        driver: impl FnOnce(&mut Session<'_>) -> T,
+    ) -> Result<T, Box<Divergence>> {
+        self.following.until = 0;
+        self.drive_as_set(program, driver)
+    }
+
+    fn drive_as_set<T>(
         &mut self,
         program: &Program,
         driver: impl FnOnce(&mut Session<'_>) -> T,

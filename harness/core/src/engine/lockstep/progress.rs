@@ -20,8 +20,10 @@ pub struct Progress {
     pub uses: Vec<Use>,
     /// The left side's outputs so far.
     pub outputs: Vec<String>,
-    /// Each side's state, normalized.
+    /// Each side's state, normalized. Where changes are compared, it may be an earlier one.
     pub states: [Snapshot; 2],
+    /// Whether the left one of them is of this step.
+    pub is_fresh: bool,
     /// The moves that each side offers, sorted.
     pub moves: [Vec<Move>; 2],
     /// Whether any state so far offered more than one move.
@@ -59,6 +61,13 @@ impl Progress {
         self.schedule.clone_from(&other.schedule);
         self.outputs.clone_from(&other.outputs);
         self.last.clone_from(&other.last);
+    }
+
+    /// The same, for a run that goes on.
+    pub(super) fn resume(&mut self, other: &Self) {
+        self.take_over(other);
+        self.chosen = other.chosen;
+        self.moves.clone_from(&other.moves);
     }
 
     pub(super) fn divergence(

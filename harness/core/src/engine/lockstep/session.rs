@@ -1,6 +1,6 @@
 //! One run in progress, and the comparison after each of its steps.
 
-use super::{Lockstep, ONE_SIDED, Progress, step_limit};
+use super::{Following, Lockstep, ONE_SIDED, Progress, step_limit};
 use crate::engine::{Divergence, Kind, Pick, Program, Setup, Verdict};
 use crate::snapshot::{Difference, Mask};
 use crate::{Ending, Invariants, Machine, Move, Observation, Outcome, Urgency};
@@ -8,17 +8,19 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Running machines, between two steps.
 pub struct Session<'a> {
-    machines: Vec<Box<dyn Machine + 'a>>,
-    invariants: Option<&'a mut (dyn Invariants<Program> + 'static)>,
-    progress: &'a mut Progress,
-    setup: &'a Setup,
+    pub(super) machines: Vec<Box<dyn Machine + 'a>>,
+    pub(super) invariants: Option<&'a mut (dyn Invariants<Program> + 'static)>,
+    pub(super) progress: &'a mut Progress,
+    pub(super) following: &'a mut Following,
+    pub(super) setup: &'a Setup,
     mask: &'a Mask,
     pulse: &'a AtomicU64,
     exposed: Option<usize>,
     tolerant: bool,
-    skips_states: bool,
+    pub(super) skips_states: bool,
+    skips_uses: bool,
     /// The move that the default schedule takes, or how the run ended.
-    next: Result<Move, Verdict>,
+    pub(super) next: Result<Move, Verdict>,
 }
 
 impl<'a> Session<'a> {
@@ -45,11 +47,18 @@ impl<'a> Session<'a> {
             exposed: lockstep.exposed,
             tolerant: lockstep.tolerant,
             skips_states: lockstep.skips_states,
+            skips_uses: lockstep.skips_uses,
+            following: &mut lockstep.following,
             next: Ok(Move::STEP),
             progress,
             setup,
             mask,
         };
+        if session.is_following() && session.can_follow() {
+            session.following.start();
+        } else {
+            session.following.until = 0;
+        }
         session.settle();
         session
     }
@@ -72,6 +81,10 @@ impl<'a> Session<'a> {
     /// The verdict, if the run has ended.
     pub fn verdict(&self) -> Option<Verdict> {
         self.next.as_ref().err().cloned()
+    }
+
+    pub(super) fn has_diverged(&self) -> bool {
+        matches!(self.next, Err(Verdict::Diverge(_)))
     }
 
     /// Whether equal snapshots mean equal states.
@@ -100,7 +113,9 @@ impl<'a> Session<'a> {
         progress.outputs.extend(progress.last[0].iter().filter_map(|step| step.output.clone()));
         progress.running = Some(0);
         progress.uses.clear();
-        self.machines[0].uses(&mut progress.uses);
+        if !self.skips_uses {
+            self.machines[0].uses(&mut progress.uses);
+        }
         self.settle();
     }
 
@@ -121,7 +136,47 @@ impl<'a> Session<'a> {
         let endings = self.observe();
         if endings.iter().any(Option::is_some) {
             self.hear();
+            self.interruption(&endings).map_or(Ok(()), Err)?;
         }
+        let last_actor = self.progress.chosen.map_or(Move::NO_ACTOR, |chosen| chosen.actor);
+        let default = Move::default_among(self.moves(), last_actor);
+        let is_whole = self.has_whole_states(endings[0].as_ref()).map_err(Verdict::Diverge)?;
+        if self.machines.len() == 2 {
+            self.compare_steps()
+                .and_then(|()| if is_whole { self.compare_states() } else { Ok(()) })
+                .and_then(|()| self.compare_endings(&endings))
+                .and_then(|()| self.compare_moves())
+                .and_then(|()| self.compare_default(last_actor, default))
+                .map_err(Verdict::Diverge)?;
+        }
+        if is_whole {
+            self.check_invariants(endings[0].as_ref()).map_err(Verdict::Diverge)?;
+            self.following.checked = self.progress.steps;
+        }
+        match (default, endings) {
+            (_, [Some(Ending::Done(outcome)), _]) => Err(Verdict::Agree(outcome)),
+            (Some(default), _) if self.progress.steps < self.setup.limits.steps => Ok(default),
+            _ => Err(Verdict::Inconclusive(step_limit(self.setup.limits.steps))),
+        }
+    }
+
+    /// Whether this step has whole states to compare. In place of those it compares the changes.
+    fn has_whole_states(&mut self, ending: Option<&Ending>) -> Result<bool, Box<Divergence>> {
+        if !self.is_following() {
+            return Ok(!self.skips_states);
+        }
+        let Some(is_due) = self.follow(ending) else {
+            // A replay words it, if there is anything to it.
+            return Err(self.progress.divergence(Kind::State, "", String::new()));
+        };
+        if is_due {
+            (0..2).for_each(|side| self.describe(side));
+        }
+        Ok(is_due)
+    }
+
+    #[cold]
+    fn interruption(&self, endings: &[Option<Ending>; 2]) -> Option<Verdict> {
         // A side that stopped halfway through a step has no state worth comparing.
         let ended = endings.iter().enumerate().filter_map(|(side, e)| Some((side, e.as_ref()?)));
         let mut interruptions: Vec<_> = ended
@@ -134,56 +189,46 @@ impl<'a> Session<'a> {
             *limit += &format!(", on the {} {ONE_SIDED}", ["left", "right"][*side]);
         }
         let verdicts = interruptions.into_iter().map(|(_, verdict)| verdict);
-        if let Some(verdict) = verdicts.min_by_key(|verdict| verdict.divergence().is_none()) {
-            return Err(verdict);
-        }
-        let last_actor = self.progress.chosen.map_or(Move::NO_ACTOR, |chosen| chosen.actor);
-        let default = Move::default_among(self.moves(), last_actor);
-        if self.machines.len() == 2 {
-            self.compare_steps()
-                .and_then(|()| self.compare_states())
-                .and_then(|()| self.compare_endings(&endings))
-                .and_then(|()| self.compare_moves())
-                .and_then(|()| self.compare_default(last_actor, default))
-                .map_err(Verdict::Diverge)?;
-        }
-        self.check_invariants(endings[0].as_ref()).map_err(Verdict::Diverge)?;
-        match (default, endings) {
-            (_, [Some(Ending::Done(outcome)), _]) => Err(Verdict::Agree(outcome)),
-            (Some(default), _) if self.progress.steps < self.setup.limits.steps => Ok(default),
-            _ => Err(Verdict::Inconclusive(step_limit(self.setup.limits.steps))),
-        }
+        verdicts.min_by_key(|verdict| verdict.divergence().is_none())
     }
 
     fn observe(&mut self) -> [Option<Ending>; 2] {
-        let progress = &mut *self.progress;
         let mut endings = [None, None];
-        for (side, machine) in self.machines.iter().enumerate() {
+        self.progress.is_fresh = false;
+        for (side, ending) in endings.iter_mut().enumerate().take(self.machines.len()) {
+            let (progress, machine) = (&mut *self.progress, &self.machines[side]);
             progress.running = Some(side);
-            let (moves, state) = (&mut progress.moves[side], &mut progress.states[side]);
+            let moves = &mut progress.moves[side];
             moves.clear();
             machine.moves(moves);
             moves.sort_unstable();
             if moves.iter().all(|enabled| enabled.urgency == Urgency::Optional) {
-                endings[side] = Some(machine.ending());
+                *ending = Some(machine.ending());
             }
             progress.has_choices |= moves.len() > 1;
             progress.has_rivals |= moves.first().map(|m| m.actor) != moves.last().map(|m| m.actor);
-            if self.skips_states {
-                continue;
+            if !self.skips_states && !self.is_following() {
+                self.describe(side);
             }
-            state.clear();
-            machine.snapshot(state);
-            if self.mask.hides_state() {
-                if self.exposed == Some(side) {
-                    progress.unmasked.clone_from(state);
-                    progress.unmasked.normalize();
-                }
-                self.mask.apply(state);
-            }
-            state.normalize();
         }
         endings
+    }
+
+    /// Takes a whole snapshot.
+    pub(super) fn describe(&mut self, side: usize) {
+        let progress = &mut *self.progress;
+        let state = &mut progress.states[side];
+        state.clear();
+        self.machines[side].snapshot(state);
+        if self.mask.hides_state() {
+            if self.exposed == Some(side) {
+                progress.unmasked.clone_from(state);
+                progress.unmasked.normalize();
+            }
+            self.mask.apply(state);
+        }
+        state.normalize();
+        progress.is_fresh = true;
     }
 
     fn differ(&self, kind: Kind, field: &str, what: &str, both: [String; 2]) -> Comparison {
@@ -272,6 +317,7 @@ impl<'a> Session<'a> {
     }
 
     fn check_invariants(&mut self, ending: Option<&Ending>) -> Comparison {
+        let (is_following, has_history) = (self.is_following(), self.following.until == 0);
         let progress = &mut *self.progress;
         let (Some(invariants), Some(side)) = (&mut self.invariants, self.exposed) else {
             progress.shape = None;
@@ -281,9 +327,11 @@ impl<'a> Session<'a> {
             if self.mask.hides_state() { &progress.unmasked } else { &progress.states[side] };
         let mut broken = Vec::new();
         progress.running = None;
-        invariants
-            .check(&Observation::new(state, progress.last[side].as_ref(), ending), &mut broken);
-        progress.shape = invariants.shape();
+        let step = progress.last[side].as_ref().filter(|_| has_history);
+        invariants.check(&Observation::new(state, step, ending), &mut broken);
+        if !is_following {
+            progress.shape = invariants.shape();
+        }
         for violation in broken {
             if progress.broken.iter().all(|(_, seen)| seen.invariant != violation.invariant) {
                 progress.broken.push((progress.steps, violation));

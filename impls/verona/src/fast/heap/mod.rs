@@ -113,6 +113,7 @@ pub struct Births {
     behaviours: u32,
 }
 
+#[derive(Clone)]
 pub struct Heap {
     pub objects: Slab<Object>,
     pub regions: Slab<Region>,

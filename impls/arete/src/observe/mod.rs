@@ -1,5 +1,9 @@
 //! The vocabulary in which both machines are observed: rules, endings and snapshot keys.
 
+mod parts;
+
+pub use parts::{Part, Root};
+
 use twinstep_core::snapshot::NodeWriter;
 use twinstep_core::{Ending, Limits, Outcome};
 
@@ -51,14 +55,17 @@ pub mod key {
         TEMPORARY "temporary" ALIAS "alias" RETURNING "returning" RESULT "result" OWED "owed"
         VALUE "value" ADDRESS "address" PATH "path" PERMISSION "permission"
         LENDER "lender" BOUND "bound" BASE "base" ITEM "item" EXPORT "export"
+        OPERAND "operand" BELOW "below" NUMBER "number"
         VOID "void" NULL "null" LET "let" VAR "var"
     }
 }
 
-/// Adds the permission `parts / per`, which is in lowest terms. Literal text is much the quickest.
+/// Adds the permission `parts / per`, which is in lowest terms. Literal text is much the quickest,
+/// and a [`Part`], which no one reads, has the two numbers instead.
 #[inline]
-pub fn write_permission(node: &mut NodeWriter<'_>, parts: i64, per: i64) {
+pub fn write_permission(node: &mut NodeWriter<'_>, parts: i64, per: i64, is_part: bool) {
     match (parts, per) {
+        _ if is_part => node.attr(key::PERMISSION, parts).attr(key::PERMISSION, per),
         (_, 1) => node.attr(key::PERMISSION, parts),
         (1, 2) => node.attr(key::PERMISSION, format_args!("1/2")),
         (1, 4) => node.attr(key::PERMISSION, format_args!("1/4")),

@@ -1,10 +1,13 @@
 //! What fractional permissions promise, checked on snapshots.
 
+mod follower;
+
 use std::collections::BTreeMap;
 
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 use twinstep_core::snapshot::Value;
+use twinstep_core::track::Follower;
 use twinstep_core::{Invariants, Observation, Violation};
 
 use crate::check::Program;
@@ -26,6 +29,7 @@ pub struct Checker {
     /// The cells that have a reader.
     read: Vec<usize>,
     shape: u64,
+    follower: follower::Totals,
 }
 
 /// The permissions of all the pointers to one cell.
@@ -45,6 +49,11 @@ fn in_units(fraction: &str) -> Option<i128> {
     let (parts, per): (i64, i64) =
         (fraction[..slash].parse().ok()?, fraction[slash + 1..].parse().ok()?);
     (per > 0 && per.count_ones() == 1).then(|| i128::from(parts) << (62 - per.trailing_zeros()))
+}
+
+/// The traits are an offset, a module, a path, an odd fraction and a pointer to a freed cell.
+fn shape(threads: u64, traits: [bool; 5]) -> u64 {
+    traits.iter().fold(threads.min(3), |shape, &has| shape << 1 | u64::from(has))
 }
 
 impl Checker {
@@ -74,7 +83,9 @@ impl Checker {
 }
 
 impl Invariants<Program> for Checker {
-    fn start(&mut self, _program: &Program) {}
+    fn start(&mut self, _program: &Program) {
+        self.follower.reset();
+    }
 
     fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
         let state = seen.state;
@@ -144,10 +155,18 @@ impl Invariants<Program> for Checker {
                 report(AT_MOST_WHOLE, &detail);
             }
         }
-        self.shape = traits.iter().fold(threads.min(3), |shape, &has| shape << 1 | u64::from(has));
+        self.shape = shape(threads, traits);
     }
 
     fn shape(&self) -> Option<u64> {
         Some(self.shape)
+    }
+
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        Some(&mut self.follower)
+    }
+
+    fn needs_history(&self) -> bool {
+        false
     }
 }

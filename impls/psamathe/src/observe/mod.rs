@@ -1,6 +1,10 @@
 //! The terms in which both machines are observed: rules, invariants, statuses and snapshot nodes.
 
+pub mod parts;
+
 use crate::syntax::{MAX_TYPE_DEPTH, MAX_TYPE_PARTS};
+use parts::Part;
+use twinstep_core::snapshot::NodeWriter;
 use twinstep_core::{Ending, Limits, NodeId, Outcome, Snapshot, Symbol};
 
 pub mod invariant {
@@ -76,6 +80,7 @@ pub mod name {
         CELL = "cell" FINISHED = "finished" HANDLERS = "handlers" ITEM = "item" LENGTH = "length"
         LOAN = "loan" MANY = "many" MINTED = "minted" NAME = "name" OF = "of" OPERAND = "operand"
         STATUS = "status" TYPE = "type" VALUE = "value"
+        BELOW = "below" DEPTH = "depth"
         RUNNING = "running" REVERTING = "reverting" HALTED = "halted"
     }
 }
@@ -179,30 +184,64 @@ impl Limit {
     }
 }
 
+#[inline]
 pub fn cell_id(cell: u32) -> NodeId {
-    NodeId::new(0, cell.into())
+    Part::Cell(cell).id()
 }
 
 pub fn frame_id(depth: usize) -> NodeId {
-    NodeId::new(1, depth as u64)
+    Part::Frame(depth).id()
 }
 
-/// Writes the values of locators. A whole cell is an edge to it, and all else is a `pick` node.
-#[derive(Default)]
-pub struct Picks<'a>(Vec<(bool, &'a [Selection])>);
+/// Writes the values of locators. A whole cell is an edge to it, and all else is a `pick`.
+pub enum Picks<'a> {
+    /// Each is a node, and these are yet to be written.
+    Nodes(Vec<(bool, &'a [Selection])>),
+    /// Each is a list: every cell with what it is of, and then whether they are many.
+    InPlace,
+}
+
+/// Defines a method that adds a value through the `NodeWriter` method of the same name.
+macro_rules! adder {
+    ($add:ident) => {
+        #[inline]
+        pub fn $add(
+            &mut self,
+            node: &mut NodeWriter<'_>,
+            key: Symbol,
+            many: bool,
+            selections: &'a [Selection],
+        ) {
+            match (self, many, selections) {
+                (_, false, [Selection::Whole(cell)]) => node.$add(key, cell_id(*cell)),
+                (Self::Nodes(picks), ..) => {
+                    picks.push((many, selections));
+                    node.$add(key, NodeId::new(Part::PICKS, picks.len() as u64))
+                }
+                (Self::InPlace, ..) => {
+                    for selection in selections {
+                        node.$add(key, cell_id(selection.cell()));
+                        match *selection {
+                            Selection::Whole(_) => node.$add(key, name::WHOLE),
+                            Selection::Element { list, .. } => node.$add(key, cell_id(list)),
+                            Selection::Amount { amount, .. } => node.$add(key, amount),
+                        };
+                    }
+                    node.$add(key, many)
+                }
+            };
+        }
+    };
+}
 
 impl<'a> Picks<'a> {
-    pub fn edge(&mut self, many: bool, selections: &'a [Selection]) -> NodeId {
-        if let (false, [Selection::Whole(cell)]) = (many, selections) {
-            return cell_id(*cell);
-        }
-        self.0.push((many, selections));
-        NodeId::new(2, self.0.len() as u64)
-    }
+    adder!(attr);
+    adder!(slot);
 
     pub fn write(self, snapshot: &mut Snapshot) {
-        for ((many, selections), number) in self.0.into_iter().zip(1..) {
-            let mut node = snapshot.node(NodeId::new(2, number), name::PICK);
+        let Self::Nodes(picks) = self else { return };
+        for ((many, selections), number) in picks.into_iter().zip(1..) {
+            let mut node = snapshot.node(NodeId::new(Part::PICKS, number), name::PICK);
             for selection in selections {
                 node.attr(name::CELL, cell_id(selection.cell()));
             }

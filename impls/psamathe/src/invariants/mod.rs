@@ -1,12 +1,15 @@
 //! What the type system promises, checked on snapshots of the programs that it accepts.
 
+mod follower;
+
 use crate::check::{self, Shape, Slot, Typing, Variable};
 use crate::errata::AsWritten;
 use crate::observe::invariant::{CONSERVED, PROGRESS, QUANTITY, RESTORED, UNIQUE};
 use crate::observe::{name, rule};
 use crate::syntax::{Base, MAX_TYPE_DEPTH, Modifiers, Program, Quantity};
 use rustc_hash::{FxHashMap, FxHashSet};
-use twinstep_core::snapshot::{Node, Value};
+use twinstep_core::snapshot::{Entry, Node, Value};
+use twinstep_core::track::Follower;
 use twinstep_core::{
     Ending, Invariants, Observation, Outcome, Snapshot, Switches, Symbol, Violation,
 };
@@ -20,6 +23,14 @@ struct Total {
     /// Values that may vanish but not multiply: asset flags, which combine into one, and unique
     /// values that are not assets.
     perishable: u128,
+}
+
+impl Total {
+    fn add(&mut self, more: Self) {
+        self.all += more.all;
+        self.exposed += more.exposed;
+        self.perishable += more.perishable;
+    }
 }
 
 /// A type that is declared an asset, unique or consumable.
@@ -46,10 +57,29 @@ pub struct Checker {
     minted: Vec<Vec<Piece>>,
     minted_before: Vec<usize>,
     shape: u64,
+    stock: follower::Stock,
 }
 
-fn child<'a>(state: &'a Snapshot, value: Value<'_>) -> Option<Node<'a>> {
-    if let Value::Node(index) = value { Some(state.at(index)) } else { None }
+impl Tracked {
+    /// What a cell of this type adds to its total, if nothing shelters it.
+    fn total(&self, kind: Symbol, count: u64) -> Total {
+        let has = |modifier| self.modifiers.has(modifier);
+        if has(Modifiers::ASSET) && kind != name::FLAG {
+            Total { all: count.into(), exposed: count.into(), perishable: 0 }
+        } else if has(Modifiers::ASSET) || has(Modifiers::UNIQUE) {
+            Total { perishable: count.into(), ..Total::default() }
+        } else {
+            Total::default()
+        }
+    }
+}
+
+fn shape(frames: usize, tries: usize, nodes: usize) -> u64 {
+    (frames.min(4) * 64 + tries.min(3) * 16 + (nodes / 8).min(7)) as u64
+}
+
+fn is_stuck(ending: Option<&Ending>) -> bool {
+    matches!(ending, Some(Ending::Done(outcome)) if outcome.error.as_deref() == Some(Outcome::STUCK))
 }
 
 /// The number that a quantity speaks of.
@@ -61,13 +91,12 @@ fn count(cell: Node<'_>) -> u64 {
     }
 }
 
-fn slot<'a>(state: &'a Snapshot, node: Node<'_>, wanted: Symbol) -> Option<Node<'a>> {
-    child(state, node.entries().find(|entry| entry.is_slot && entry.key == wanted)?.value)
+fn slot(node: Node<'_>, wanted: Symbol) -> Option<Value<'_>> {
+    Some(node.entries().find(|entry| entry.is_slot && entry.key == wanted)?.value)
 }
 
 /// The first cell at or within `cell` that does not fit its type, with the quantity that it misses.
 fn misfit<'a>(
-    state: &'a Snapshot,
     cell: Node<'a>,
     ty: &Slot,
     fields: Option<&Vec<check::Held>>,
@@ -77,14 +106,14 @@ fn misfit<'a>(
     }
     match &ty.ty.shape {
         Shape::Table(_, element) => {
-            let mut items = cell.values(name::ITEM).filter_map(|item| child(state, item));
-            items.find_map(|item| misfit(state, item, element, None))
+            let mut items = cell.values(name::ITEM).filter_map(|item| cell.target(item));
+            items.find_map(|item| misfit(item, element, None))
         }
         Shape::Record(_, declared) => declared.iter().enumerate().find_map(|(at, (field, ty))| {
-            let inner = slot(state, cell, *field)?;
+            let inner = cell.target(slot(cell, *field)?)?;
             match fields.map(|fields| &fields[at]) {
-                Some(held) => misfit(state, inner, &held.slot, held.fields.as_deref()),
-                None => misfit(state, inner, ty, None),
+                Some(held) => misfit(inner, &held.slot, held.fields.as_deref()),
+                None => misfit(inner, ty, None),
             }
         }),
         _ => None,
@@ -100,6 +129,15 @@ enum Piece {
     Edge(Symbol, Option<usize>),
 }
 
+fn piece(entry: Entry<'_>, place: impl FnOnce(usize) -> usize) -> Piece {
+    match entry.value {
+        Value::Int(number) => Piece::Int(entry.key, number),
+        Value::Symbol(symbol) => Piece::Symbol(entry.key, symbol),
+        Value::Node(index) => Piece::Edge(entry.key, Some(place(index))),
+        _ => Piece::Edge(entry.key, None),
+    }
+}
+
 /// All of a state but its root, which alone holds text.
 fn pieces(state: &Snapshot) -> Vec<Piece> {
     let mut places = vec![0; state.node_count()];
@@ -109,18 +147,13 @@ fn pieces(state: &Snapshot) -> Vec<Piece> {
     let mut pieces = Vec::with_capacity(4 * places.len());
     for node in state.nodes().skip(1) {
         pieces.push(Piece::Node(node.kind()));
-        pieces.extend(node.entries().map(|entry| match entry.value {
-            Value::Int(number) => Piece::Int(entry.key, number),
-            Value::Symbol(symbol) => Piece::Symbol(entry.key, symbol),
-            Value::Node(index) => Piece::Edge(entry.key, Some(places[index])),
-            _ => Piece::Edge(entry.key, None),
-        }));
+        pieces.extend(node.entries().map(|entry| piece(entry, |index| places[index])));
     }
     pieces
 }
 
 /// A value as a selector sees it: without names, and with 0 for a number that was never set.
-fn flatten(state: &Snapshot, cell: Node<'_>, depth: u32, pieces: &mut Vec<Piece>) {
+fn flatten(cell: Node<'_>, depth: u32, pieces: &mut Vec<Piece>) {
     pieces.push(match (cell.attr(name::VALUE), cell.int(name::LENGTH)) {
         (Some(Value::Int(number)), _) => Piece::Int(name::VALUE, number),
         (Some(Value::Symbol(truth)), _) => Piece::Symbol(name::VALUE, truth),
@@ -130,9 +163,9 @@ fn flatten(state: &Snapshot, cell: Node<'_>, depth: u32, pieces: &mut Vec<Piece>
     });
     // A foreign side could describe a cycle.
     for entry in cell.entries().filter(|_| depth < MAX_TYPE_DEPTH) {
-        if let Some(part) = child(state, entry.value) {
+        if let Some(part) = cell.target(entry.value) {
             pieces.push(Piece::Node(entry.key));
-            flatten(state, part, depth + 1, pieces);
+            flatten(part, depth + 1, pieces);
         }
     }
 }
@@ -153,6 +186,7 @@ impl Checker {
             minted,
             minted_before,
             shape: 0,
+            stock: follower::Stock::default(),
         }
     }
 
@@ -169,12 +203,7 @@ impl Checker {
         for cell in state.nodes() {
             let Some(index) = self.tracked(cell) else { continue };
             let Tracked { name: named, modifiers, .. } = self.tracked[index];
-            if modifiers.has(Modifiers::ASSET) && cell.kind() != name::FLAG {
-                self.totals[index].all += u128::from(count(cell));
-                self.totals[index].exposed += u128::from(count(cell));
-            } else if modifiers.has(Modifiers::ASSET) || modifiers.has(Modifiers::UNIQUE) {
-                self.totals[index].perishable += u128::from(count(cell));
-            }
+            self.totals[index].add(self.tracked[index].total(cell.kind(), count(cell)));
             if modifiers.has(Modifiers::UNIQUE) {
                 self.unique_values.extend(cell.int(name::VALUE).map(|value| (named, value)));
             }
@@ -183,7 +212,7 @@ impl Checker {
             }
         }
         while let Some(outer) = sheltered.pop() {
-            for cell in outer.entries().filter_map(|entry| child(state, entry.value)) {
+            for cell in outer.entries().filter_map(|entry| outer.target(entry.value)) {
                 let index = self.tracked(cell);
                 if let Some(index) = index {
                     let exposed = &mut self.totals[index].exposed;
@@ -233,17 +262,21 @@ impl Checker {
     }
 
     /// What a reverted body made does not count, since the draft and K differ on that.
-    fn minted_again(&mut self, state: &Snapshot, fired: &str) -> Option<String> {
+    fn minted_again<'a>(
+        &mut self,
+        made: impl FnOnce() -> Option<Node<'a>>,
+        fired: &str,
+    ) -> Option<String> {
         match fired {
             rule::TRY_START => self.minted_before.push(self.minted.len()),
             rule::TRY_DONE => _ = self.minted_before.pop(),
             rule::TRY_REVERT => self.minted.truncate(self.minted_before.pop()?),
             rule::NEW => {
-                let made = child(state, state.root_node().values(name::OPERAND).last()?)?;
+                let made = made()?;
                 let Tracked { name: ty, modifiers, .. } = self.tracked[self.tracked(made)?];
                 modifiers.has(Modifiers::UNIQUE).then_some(())?;
                 let mut value = vec![Piece::Symbol(name::TYPE, ty)];
-                flatten(state, made, 0, &mut value);
+                flatten(made, 0, &mut value);
                 if self.minted.contains(&value) {
                     return Some(format!("an equal `{ty}` was made before"));
                 }
@@ -254,9 +287,9 @@ impl Checker {
         None
     }
 
-    fn quantities(&self, state: &Snapshot, fired: &str) -> Option<String> {
-        let (typing, root) = (self.typing.as_ref()?, state.root_node());
-        let frame = || child(state, root.values(name::FRAME).last()?);
+    fn quantities(&self, root: Node<'_>, fired: &str) -> Option<String> {
+        let typing = self.typing.as_ref()?;
+        let frame = || root.target(root.values(name::FRAME).last()?);
         let variables = match root.int(name::FINISHED) {
             Some(statement) => typing.after.get(&(statement as u32))?,
             None if fired == rule::CALL => typing.entries.get(&frame()?.symbol(name::NAME)?)?,
@@ -264,13 +297,15 @@ impl Checker {
         };
         let frame = frame()?;
         variables.iter().find_map(|Variable { name: variable, held, .. }| {
-            let Some(mut cell) = slot(state, frame, *variable) else {
+            let Some(value) = slot(frame, *variable).filter(|value| *value != Value::Dangling)
+            else {
                 return Some(format!("`{variable}` is typed, but not bound"));
             };
+            let mut cell = frame.target(value)?;
             if cell.kind() == name::PICK {
                 cell = cell.edge(name::CELL)?;
             }
-            let (cell, wanted) = misfit(state, cell, &held.slot, held.fields.as_deref())?;
+            let (cell, wanted) = misfit(cell, &held.slot, held.fields.as_deref())?;
             let (ty, holder, found) = (&held.slot, cell.name(), count(cell));
             Some(format!(
                 "`{variable}` is typed `{ty}`, but {holder} holds {found}, not `{wanted}`"
@@ -314,12 +349,12 @@ impl Invariants<Program> for Checker {
         self.saved.clear();
         self.minted.clear();
         self.minted_before.clear();
+        self.stock.reset(self.tracked.len());
     }
 
     fn check(&mut self, seen: &Observation<'_>, broken: &mut Vec<Violation>) {
         let (state, root) = (seen.state, seen.state.root_node());
-        let depths = (root.values(name::FRAME).count().min(4), self.saved.len().min(3));
-        self.shape = (depths.0 * 64 + depths.1 * 16 + (state.node_count() / 8).min(7)) as u64;
+        self.shape = shape(root.values(name::FRAME).count(), self.saved.len(), state.node_count());
         let Some(step) = seen.step else { return };
         let mut note = |invariant, detail: Option<String>| {
             broken.extend(detail.map(|detail| Violation::new(invariant, detail)));
@@ -330,7 +365,7 @@ impl Invariants<Program> for Checker {
         }
         let outcome =
             if let Some(Ending::Done(outcome)) = seen.ending { Some(outcome) } else { None };
-        if outcome.is_some_and(|outcome| outcome.error.as_deref() == Some(Outcome::STUCK)) {
+        if is_stuck(seen.ending) {
             note(PROGRESS, Some(format!("a well-typed program is stuck at line {}", step.line)));
         }
         if root.symbol(name::STATUS) != Some(name::RUNNING) {
@@ -338,13 +373,18 @@ impl Invariants<Program> for Checker {
         }
         self.take_stock(state);
         note(CONSERVED, self.conservation(step.rule));
-        note(UNIQUE, self.minted_again(state, step.rule).or_else(|| self.repeated_unique()));
-        note(QUANTITY, self.quantities(state, step.rule));
+        let made = || root.target(root.values(name::OPERAND).last()?);
+        note(UNIQUE, self.minted_again(made, step.rule).or_else(|| self.repeated_unique()));
+        note(QUANTITY, self.quantities(root, step.rule));
         note(Violation::LEAK, outcome.and_then(|_| self.leak()));
         std::mem::swap(&mut self.previous, &mut self.totals);
     }
 
     fn shape(&self) -> Option<u64> {
         Some(self.shape)
+    }
+
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        Some(self)
     }
 }
