@@ -9,6 +9,7 @@
 //! ```
 
 mod check;
+mod copied;
 mod errata;
 mod fast;
 mod faults;

@@ -12,6 +12,12 @@ use twinstep_verona::{Verona, Verona0331};
 
 const CORPUS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/verona");
 
+/// The ring as the result of `main`. Freeing it would offer a move for each object at every step.
+fn kept_ring(cells: u32, visits: u32) -> String {
+    let ring = ring_of_regions(cells, visits).replace("main(): None", "main(): Node");
+    ring.replace("return old", "return done")
+}
+
 fn main() -> ExitCode {
     let twins = Twins::new(Verona);
     if let Some(programs) = std::env::args().find_map(|word| word.parse().ok()) {
@@ -19,7 +25,7 @@ fn main() -> ExitCode {
         Twins::new(Verona0331).report_exactness(&format!("{CORPUS}-0331"), programs);
         return ExitCode::SUCCESS;
     }
-    let heaps = [2, 3].map(|cells| [1, 4].map(|visits| ring_of_regions(cells, visits)));
+    let heaps = [2, 3].map(|cells| [1, 4].map(|visits| kept_ring(cells, visits)));
     let is_met = twins.report_growth("a ring of 10,000 objects against 1,000", heaps)
         & twins.report_diff("a ring of 10,000 objects", &ring_of_regions(3, 2));
     if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }

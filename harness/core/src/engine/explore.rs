@@ -266,7 +266,8 @@ impl Search<'_> {
 
     fn key(&self, session: &Session<'_>, outputs: &[String]) -> Box<[u8]> {
         let outputs = if self.heeds_outputs { outputs } else { &[] };
-        let mut words = vec![outputs.len() as u64];
+        let mut words = Vec::with_capacity(16 * session.progress().states[0].node_count());
+        words.push(outputs.len() as u64);
         for output in outputs {
             words.push(output.len() as u64);
             let packed = |bytes: &[u8]| bytes.iter().fold(0, |word, b| word << 8 | u64::from(*b));
@@ -304,7 +305,7 @@ impl Search<'_> {
 
 /// Each word as a mask of its non-zero bytes, then those bytes.
 fn compact(words: &[u64]) -> Box<[u8]> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(6 * words.len());
     for word in words.iter().map(|word| word.to_le_bytes()) {
         bytes.push(word.iter().fold(0, |mask, byte| mask << 1 | u8::from(*byte != 0)));
         bytes.extend(word.iter().filter(|byte| **byte != 0));

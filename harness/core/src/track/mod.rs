@@ -4,6 +4,9 @@
 //! every mutable access, and describes one node at a time. The harness keeps the nodes of the two
 //! sides paired, and compares only those that a step touched. A [`Follower`] checks invariants on
 //! the same nodes. Whatever looks wrong is replayed with whole snapshots, which give the verdict.
+//!
+//! A container records what happens to it, not where it is. A machine that swaps two containers
+//! must itself name the nodes that this changes.
 
 mod map;
 mod shared;

@@ -6,6 +6,7 @@ mod normalization;
 mod protocol;
 mod schedules;
 mod symbols;
+mod tracking;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -4,6 +4,7 @@ mod calls;
 mod cells;
 mod code;
 mod compile;
+mod copy;
 mod describe;
 mod execute;
 mod heap;
@@ -20,6 +21,7 @@ use twinstep_core::{
 };
 
 use crate::check::Program;
+use crate::copied::Copied;
 use crate::faults::Bugs;
 use crate::observe::rule;
 use code::Code;
@@ -106,6 +108,13 @@ impl Machine for Vm<'_> {
 
     fn parts(&mut self) -> Option<&mut dyn Parts> {
         Some(self)
+    }
+
+    fn copy<'a>(&self) -> Option<Box<dyn Machine + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(Box::new(Copied::new(&value::ITEMS, || copy::copy(self))))
     }
 
     fn ending(&self) -> Ending {

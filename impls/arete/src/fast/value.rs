@@ -67,7 +67,7 @@ pub struct Offset {
 
 thread_local! {
     /// The items of all tuples, of which those outside the heap would otherwise escape its limit.
-    static ITEMS: Cell<u64> = const { Cell::new(0) };
+    pub static ITEMS: Cell<u64> = const { Cell::new(0) };
 }
 
 pub struct Tuple {
@@ -201,7 +201,7 @@ impl Drop for Pointer {
 }
 
 impl Tuple {
-    fn new(items: Vec<Value>, census: Census) -> Self {
+    pub fn new(items: Vec<Value>, census: Census) -> Self {
         ITEMS.set(ITEMS.get() + items.len() as u64);
         Self { items, census }
     }

@@ -3,6 +3,7 @@
 use std::ops::Index;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use twinstep_core::Symbol;
 
 use super::value::Value;
@@ -19,6 +20,9 @@ struct Entry<'p> {
     value: Value<'p>,
     below: [Environment<'p>; 2],
 }
+
+/// The entries that have been copied, by the original's address.
+pub type Copies<'p> = FxHashMap<*const (), Environment<'p>>;
 
 /// Scatters similar names. No two get the same word, so a tree has at most 65 levels.
 fn route(name: Symbol) -> u64 {
@@ -49,6 +53,23 @@ impl<'p> Environment<'p> {
             route <<= 1;
         }
         *place = Some(Rc::new(Entry { name, value, below: Default::default() }));
+    }
+
+    /// The same names, each with what `value` makes of its value.
+    pub fn copy(
+        &self,
+        copies: &mut Copies<'p>,
+        value: &mut dyn FnMut(&Value<'p>) -> Value<'p>,
+    ) -> Self {
+        let Some(entry) = &self.0 else { return Self(None) };
+        if let Some(copy) = copies.get(&Rc::as_ptr(entry).cast()) {
+            return copy.clone();
+        }
+        let below = entry.below.each_ref().map(|below| below.copy(copies, value));
+        let copy =
+            Self(Some(Rc::new(Entry { name: entry.name, value: value(&entry.value), below })));
+        copies.insert(Rc::as_ptr(entry).cast(), copy.clone());
+        copy
     }
 
     pub fn of(members: &[(Symbol, Value<'p>)]) -> Self {

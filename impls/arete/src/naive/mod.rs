@@ -1,5 +1,6 @@
 //! The specification's machine: threads, frames, node runners and copied environments.
 
+mod copy;
 mod definitions;
 mod describe;
 mod environment;
@@ -23,6 +24,7 @@ use twinstep_core::{
 };
 
 use crate::check::Program;
+use crate::copied::Copied;
 use crate::errata::AsWritten;
 use crate::syntax::{Kind, Node, Parameter, Position};
 use environment::Environment;
@@ -206,6 +208,13 @@ impl Machine for State<'_> {
 
     fn uses(&self, used: &mut Vec<Use>) {
         self.note_uses(used);
+    }
+
+    fn copy<'a>(&self) -> Option<Box<dyn Machine + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(Box::new(Copied::new(&value::ELEMENTS, || copy::copy(self))))
     }
 
     fn ending(&self) -> Ending {

@@ -8,6 +8,7 @@ mod soundness;
 mod suite;
 mod syntax;
 mod tails;
+mod tracking;
 
 use twinstep_arete::Arete;
 use twinstep_core::testing::Twins;

@@ -9,6 +9,7 @@ mod limits;
 mod soundness;
 mod suite;
 mod texts;
+mod tracking;
 
 use arbitrary::Unstructured;
 use twinstep_core::{Features, Language};

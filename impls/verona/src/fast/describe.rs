@@ -213,15 +213,15 @@ impl FastMachine {
             continuation: self.continuation(*next, frames.last()),
             result: (!released_cowns).then_some(result),
         });
+        let Queues { objects, regions, finalized_objects, finalized_regions } = queues;
+        finalized_objects.iter().for_each(|&object| observer.member(Member::PostFinal, object));
+        finalized_regions.iter().for_each(|&it| observer.member(Member::PostFinalRegion, it));
+        objects.values().for_each(|&object| observer.member(Member::PreFinal, object));
+        regions.values().for_each(|&region| observer.member(Member::PreFinalRegion, region));
         for &(cown, access) in claims.iter().filter(|(cown, _)| *cown != result) {
             observer
                 .member(if access == Access::Read { Member::Read } else { Member::Write }, cown);
         }
-        let Queues { objects, regions, finalized_objects, finalized_regions } = queues;
-        objects.values().for_each(|&object| observer.member(Member::PreFinal, object));
-        finalized_objects.iter().for_each(|&object| observer.member(Member::PostFinal, object));
-        regions.values().for_each(|&region| observer.member(Member::PreFinalRegion, region));
-        finalized_regions.iter().for_each(|&it| observer.member(Member::PostFinalRegion, it));
     }
 
     fn describe_frame(

@@ -198,12 +198,12 @@ fn describe_thread(ThreadId(id): ThreadId, thread: &Thread, out: &mut Observer) 
     let (frames, result) = (stack.len() as u32, result.map(|cown| cown.0));
     out.thread(observe::Thread { id, number: id, frames, continuation: cont.observed(), result });
     out.as_written(key::FINAL_DROPS, cont.final_drops());
+    post_final.iter().for_each(|object| out.member(Member::PostFinal, object.0));
+    post_final_r.iter().for_each(|region| out.member(Member::PostFinalRegion, region.0));
+    pre_final.iter().for_each(|object| out.member(Member::PreFinal, object.0));
+    pre_final_r.iter().for_each(|region| out.member(Member::PreFinalRegion, region.0));
     read.iter().for_each(|cown| out.member(Member::Read, cown.0));
     write.iter().for_each(|cown| out.member(Member::Write, cown.0));
-    pre_final.iter().for_each(|object| out.member(Member::PreFinal, object.0));
-    post_final.iter().for_each(|object| out.member(Member::PostFinal, object.0));
-    pre_final_r.iter().for_each(|region| out.member(Member::PreFinalRegion, region.0));
-    post_final_r.iter().for_each(|region| out.member(Member::PostFinalRegion, region.0));
 }
 
 fn describe_frame(frame: &Frame, out: &mut Observer) {

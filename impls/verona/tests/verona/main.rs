@@ -16,4 +16,5 @@ mod source;
 mod suite;
 mod switches;
 mod syntax;
+mod tracking;
 mod vir;

@@ -36,7 +36,7 @@ impl Following {
         let (size, widest) = (self.mirror.size(), self.mirror.widest());
         let has_grown = size > self.measured.0 || widest > self.measured.1;
         if has_grown {
-            let beyond = |now: usize, bound: usize| (now + (now / 8).max(12)).max(bound);
+            let beyond = |now: usize, bound: usize| (now + (now / 8).max(20)).max(bound);
             self.measured = (beyond(size, self.measured.0), beyond(widest, self.measured.1));
         }
         has_grown

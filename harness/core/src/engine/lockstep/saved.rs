@@ -47,7 +47,7 @@ impl<'a> Session<'a> {
     /// A move that need not be interleaved with those of other actors.
     pub(crate) fn independent_move(&self) -> Option<Move> {
         let actors = self.moves().chunk_by(|a, b| a.actor == b.actor);
-        let mut sole = actors.filter_map(|own| (own.len() == 1).then(|| own[0]));
+        let mut sole = actors.filter(|own| own.len() == 1).map(|own| own[0]);
         sole.find(|each| self.machines[0].is_independent(*each))
     }
 }

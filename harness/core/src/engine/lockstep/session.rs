@@ -3,7 +3,7 @@
 use super::{Following, Lockstep, ONE_SIDED, Progress, step_limit};
 use crate::engine::{Divergence, Kind, Pick, Program, Setup, Verdict};
 use crate::snapshot::{Difference, Mask};
-use crate::{Ending, Invariants, Machine, Move, Observation, Outcome, Urgency};
+use crate::{Ending, Invariants, Machine, Move, Observation, Outcome, Step, Urgency};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Running machines, between two steps.
@@ -110,7 +110,9 @@ impl<'a> Session<'a> {
             progress.running = Some(side);
             progress.last[side] = Some(machine.step(chosen));
         }
-        progress.outputs.extend(progress.last[0].iter().filter_map(|step| step.output.clone()));
+        if let Some(Step { output: Some(output), .. }) = &progress.last[0] {
+            progress.outputs.push(output.clone());
+        }
         progress.running = Some(0);
         progress.uses.clear();
         if !self.skips_uses {
@@ -139,7 +141,10 @@ impl<'a> Session<'a> {
             self.interruption(&endings).map_or(Ok(()), Err)?;
         }
         let last_actor = self.progress.chosen.map_or(Move::NO_ACTOR, |chosen| chosen.actor);
-        let default = Move::default_among(self.moves(), last_actor);
+        let default = match self.moves() {
+            [only] if only.urgency != Urgency::Optional => Some(*only),
+            moves => Move::default_among(moves, last_actor),
+        };
         let is_whole = self.has_whole_states(endings[0].as_ref()).map_err(Verdict::Diverge)?;
         if self.machines.len() == 2 {
             self.compare_steps()
@@ -240,7 +245,7 @@ impl<'a> Session<'a> {
     fn compare_steps(&self) -> Comparison {
         let [Some(left), Some(right)] = &self.progress.last else { return Ok(()) };
         let both = [left, right];
-        if left.rule != right.rule && !self.mask.rule {
+        if !std::ptr::eq(left.rule, right.rule) && left.rule != right.rule && !self.mask.rule {
             let rules = both.map(|step| format!("[{}]", step.rule));
             return self.differ(Kind::State, "rule", "the rule applied", rules);
         }

@@ -20,7 +20,7 @@ fn is_dense(id: NodeId) -> bool {
 }
 
 impl Ids {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: NodeId) -> u32 {
         if is_dense(id) {
             self.dense[usize::from(id.space())].get(id.index() as usize).copied().unwrap_or(NONE)

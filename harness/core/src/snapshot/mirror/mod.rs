@@ -81,6 +81,8 @@ pub(crate) struct Mirror {
     /// Nodes that may have lost the last edge to them.
     orphans: Vec<u32>,
     freed: Vec<u32>,
+    /// The positions of the entries of one node that have changed.
+    altered: Vec<usize>,
     merged: Vec<RawEntry>,
 }
 
@@ -166,8 +168,10 @@ impl Mirror {
             self.enqueue(node);
             node == NONE
         });
-        aged.sort_unstable_by_key(|id| id.0);
-        aged.dedup();
+        if aged.len() > 1 {
+            aged.sort_unstable_by_key(|id| id.0);
+            aged.dedup();
+        }
         for id in aged.drain(..) {
             let described = self.describe(side, id, sides);
             self.newcomers[side].extend(described.filter(|node| node.age != NO_AGE));
@@ -194,7 +198,7 @@ impl Mirror {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn describe(&mut self, side: usize, id: NodeId, sides: &mut Sides<'_>) -> Option<RawNode> {
         let out = &mut self.described[side];
         sides[side].describe(id, out);
@@ -289,7 +293,7 @@ impl Mirror {
         self.parted.push(node);
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlink(&mut self, entry: RawEntry) {
         if entry.tag == Tag::Edge {
             let first = &mut self.pairs[entry.payload as usize].first_link;
