@@ -87,5 +87,18 @@ twinstep_core::switches! {
             "a conditional on the left of `=` is compiled for its value"),
         MutualRecursionSharesReturn = Fault::unseen(1, "mutual-recursion-shares-return",
             "a function that is re-entered through another has one return address"),
+
+        LessSubtracts = Fault::unseen(2, "less-subtracts",
+            "`<` takes the sign of a difference, which wraps for words that are far apart"),
+        ShareUnderflows = Fault::unseen(2, "share-underflows",
+            "a loan finer than 2 to the -48 is rounded to nothing"),
+        ArrayFillSkipsTail = Fault::unseen(2, "array-fill-skips-tail",
+            "an array of over 32 is filled eight at a time, and the remainder stays 0"),
+        LambdaInheritsAddressReturn = Fault::unseen(2, "lambda-inherits-address-return",
+            "a lambda inside a function that returns by address does so too"),
+        SelfCallKeepsCaptures = Fault::unseen(2, "self-call-keeps-captures",
+            "a closure that calls another of the same lambda runs it with its own captures"),
+        FinishClimbsSix = Fault::unseen(2, "finish-climbs-six",
+            "the end of a thread settles at most six generations"),
     }
 }

@@ -41,5 +41,14 @@ switches! {
             "at most 32 pending `succ` are applied to one result"),
         StackGrowthDropsEnv = Fault::unseen(1, "stack-growth-drops-env",
             "the frame that makes the stack outgrow 128 loses its environment"),
+
+        PredLosesBorrow = Fault::unseen(2, "pred-loses-borrow",
+            "`pred` does not borrow from beyond the low 16 bits"),
+        OldCellMissesBarrier = Fault::unseen(2, "old-cell-misses-barrier",
+            "a closure stored in a cell that 32 others have followed loses its environment"),
+        HotCallDropsGuard = Fault::unseen(2, "hot-call-drops-guard",
+            "an application that has called one λ twelve times running calls it ever after"),
+        ChainedAssignSharesTarget = Fault::unseen(2, "chained-assign-shares-target",
+            "in `a := b := c`, the inner target replaces the outer"),
     }
 }

@@ -70,5 +70,14 @@ twinstep_core::switches! {
             "a `try` knows its call by the low 4 bits of the depth"),
         RecursionSharesLoans = Fault::unseen(1, "recursion-shares-loans",
             "a recursive call's return also settles the loans of its outer activations"),
+
+        IndexKeyIsSigned = Fault::unseen(2, "index-key-is-signed",
+            "an index stores a key as a signed 32-bit number, so a larger one is not found"),
+        MintKeyOf32Bytes = Fault::unseen(2, "mint-key-of-32-bytes",
+            "unique values count as equal if their first 32 bytes of text are"),
+        TryMarkPerSite = Fault::unseen(2, "try-mark-per-site",
+            "the activations of a `try` share one position in the undo log"),
+        LongSelectionKeepsTableOrder = Fault::unseen(2, "long-selection-keeps-table-order",
+            "a selection by over eight keys comes in the table's order, not theirs"),
     }
 }

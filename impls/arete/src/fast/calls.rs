@@ -95,6 +95,13 @@ impl Vm<'_> {
                 thread.callers.iter_mut().filter(|it| it.closure.function == closure.function);
             outer.for_each(|frame| frame.resume = resume);
         }
+        let running = &thread.frame.closure;
+        // Where both capture the same cells, the shortcut would be sound.
+        let cell = |capture: &Value| capture.place().ok().map(|(base, _)| base.address());
+        let keeps = self.heap.bugs.has(Bug::SelfCallKeepsCaptures)
+            && running.function == closure.function
+            && running.captured.iter().map(cell).ne(closure.captured.iter().map(cell));
+        let closure = if keeps { running.clone() } else { closure };
         let base = if self.heap.bugs.has(Bug::FrameBaseIsAByte) { base % 256 } else { base };
         thread.callers.push(mem::replace(&mut *thread.frame, Frame { closure, base, resume }));
         Ok(function.entry)

@@ -299,6 +299,9 @@ impl Compiler {
                 let formal = |&Parameter { name, mode, .. }| Formal { name, mode, denotes: 0 };
                 let (parameters, returns_address) =
                     (signature.parameters.iter().map(formal).collect(), signature.returns_address);
+                let returns_address = returns_address
+                    || self.bugs.has(Bug::LambdaInheritsAddressReturn)
+                        && self.scope.function.returns_address;
                 let function = Function { at, parameters, returns_address, ..Function::default() };
                 (
                     Op::Lambda(self.function(function, |this| this.statement(&parts[0]))),

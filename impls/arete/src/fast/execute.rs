@@ -102,7 +102,7 @@ impl Vm<'_> {
             }
             Op::Exit => {
                 let result = self.thread.pop().value;
-                self.threads.finish(self.thread.number, result);
+                self.threads.finish(self.thread.number, result, self.heap.bugs);
             }
             Op::Assert => self.thread.pop_truth()?.then_some(()).ok_or(Halt::Assertion)?,
             Op::Delete => {
@@ -314,6 +314,9 @@ impl Vm<'_> {
             items.push(self.heap.duplicate(&initial.value, &Share::HALF)?);
         }
         items.extend(last);
+        if self.heap.bugs.has(Bug::ArrayFillSkipsTail) && size > 32 {
+            items[size as usize & !7..].fill(Value::Int(0));
+        }
         self.produce(self.heap.tuple(items)?, addressed)?;
         self.heap.discard(initial)
     }

@@ -270,6 +270,9 @@ impl Heap {
     fn withdraw(&self, source: &Pointer, fraction: &Share) -> Run<Share> {
         let quick = source.share.borrow_mut(&source.mark).withdraw_half_or_all(fraction);
         match quick {
+            Some(Share::Dyadic { shift: 49.., .. }) if self.bugs.has(Bug::ShareUnderflows) => {
+                Ok(Share::NONE)
+            }
             Some(taken) => Ok(taken),
             None => self.withdraw_any(source, fraction),
         }

@@ -68,6 +68,7 @@ pub fn small(operator: Primitive, a: i64, b: i64, bugs: Bugs) -> Option<Value> {
             let inexact = a.checked_rem(b)? != 0 && !bugs.has(Bug::FloorTruncates);
             Value::Int(a / b - i64::from(inexact && (a < 0) != (b < 0)))
         }
+        Less if bugs.has(Bug::LessSubtracts) => Value::truth(a.wrapping_sub(b) < 0),
         Less => Value::truth(a < b),
         LessEqual => Value::truth(a <= b),
         Greater => Value::truth(a > b),

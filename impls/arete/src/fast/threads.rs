@@ -186,12 +186,17 @@ impl Threads {
         !self.is_joining
     }
 
-    pub fn finish(&mut self, mut thread: u32, result: Value) {
+    pub fn finish(&mut self, mut thread: u32, result: Value, bugs: Bugs) {
         self.set_runnable(thread, false);
         self.records[thread as usize].result = Some(result);
+        let mut settled = 0;
         while let Record { result: Some(_), children: 0, parent, waiters, .. } =
             &mut self.records[thread as usize]
         {
+            if bugs.has(Bug::FinishClimbsSix) && settled == 6 {
+                break;
+            }
+            settled += 1;
             thread = *parent;
             mem::take(waiters).into_iter().for_each(|waiter| self.set_runnable(waiter, true));
             self.records[thread as usize].children -= 1;

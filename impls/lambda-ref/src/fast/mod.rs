@@ -107,6 +107,35 @@ impl Cek<'_> {
         }
     }
 
+    /// For the fault that keeps one target for a whole chain of `:=`.
+    #[cold]
+    fn overwrite_outer_target(&mut self) {
+        if let [.., outer, inner] = &mut self.stack[..]
+            && let (Waiting::Content(old), Waiting::Content(new)) =
+                (&mut outer.waiting, &inner.waiting)
+            && matches!(self.code[outer.site as usize].0,
+                Op::Strict(_, Then::Store(at)) if at == inner.site)
+        {
+            *old = new.clone();
+        }
+    }
+
+    /// The λ that `site` calls, for the fault that stops checking once a site is hot.
+    #[cold]
+    fn speculate(&mut self, site: Address, lambda: Address) -> Address {
+        let site = site as usize;
+        let mut streak = self.cache.iter().filter(|(known, _)| *known == site);
+        if let Some(&(_, Value::Closure(usual, _))) = streak.next() {
+            if 1 + streak.count() == 12 {
+                return usual;
+            } else if usual != lambda {
+                self.cache.retain(|(known, _)| *known != site);
+            }
+        }
+        self.cache.push((site, Value::Closure(lambda, Env::default())));
+        lambda
+    }
+
     /// Runs the code at `at` until it has a value in hand.
     fn descend(&mut self, mut at: Address) {
         self.value = loop {
@@ -166,6 +195,9 @@ impl Cek<'_> {
                     frame.waiting = Waiting::Content(take(target));
                     if self.faults.has(Bug::TargetPerSite) {
                         self.overwrite_outer_activations();
+                    }
+                    if self.faults.has(Bug::ChainedAssignSharesTarget) {
+                        self.overwrite_outer_target();
                     }
                     self.resume(content, env, Bug::ContentEnvLost);
                 }
@@ -242,7 +274,11 @@ impl Cek<'_> {
         let result =
             if faults.has(Bug::AssignReturnsValue) { content.clone() } else { Value::Unit };
         let cell = if faults.has(Bug::AssignHitsNewest) { self.cells.len() - 1 } else { cell };
+        let is_missed = faults.has(Bug::OldCellMissesBarrier) && self.cells.len() - cell > 32;
         match (&mut self.cells[cell], content) {
+            (slot, Value::Closure(lambda, _)) if is_missed => {
+                *slot = Value::Closure(lambda, Env::default());
+            }
             (Value::Closure(old, _), Value::Closure(new, _)) if faults.has(Bug::StoreKeepsEnv) => {
                 *old = new;
             }
@@ -267,6 +303,9 @@ impl Cek<'_> {
             }
             (Then::Pred, Value::Nat(0)) if self.faults.has(Bug::PredWraps) => {
                 Value::Nat(u32::MAX.into())
+            }
+            (Then::Pred, Value::Nat(n @ 1..)) if self.faults.has(Bug::PredLosesBorrow) => {
+                Value::Nat(n & !0xffff | (n - 1) & 0xffff)
             }
             (Then::Pred, Value::Nat(n)) => Value::Nat(n.saturating_sub(1)),
             (Then::IsZero, Value::Nat(n)) if self.faults.has(Bug::IszeroTestsLowWord) => {
@@ -295,7 +334,12 @@ impl Machine for Cek<'_> {
         (step.depth, step.premises) = (self.stack.len() as u32, frame.premises);
         let operand = take(&mut self.value);
         match frame.waiting {
-            Waiting::Argument(Value::Closure(lambda, env)) => self.call(lambda, env, operand),
+            Waiting::Argument(Value::Closure(mut lambda, env)) => {
+                if self.faults.has(Bug::HotCallDropsGuard) {
+                    lambda = self.speculate(frame.site, lambda);
+                }
+                self.call(lambda, env, operand);
+            }
             Waiting::Content(Value::Loc(cell)) => self.value = self.store(cell, operand),
             Waiting::First(Then::Discard(rest), env) => self.resume(rest, env, Bug::SequelEnvLost),
             Waiting::First(Then::Branch(yes, no), env) => {

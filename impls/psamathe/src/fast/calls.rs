@@ -110,7 +110,11 @@ impl Vm<'_> {
         let mut entry = name.map_or_else(String::new, |name| format!("{name} "));
         let value_start = if self.bugs.has(Bug::UniqueAcrossTypes) { entry.len() } else { 0 };
         self.heap.write_json::<true>(made, &mut entry);
-        let is_new = self.minted_set.insert(entry[value_start..].to_owned());
+        let mut key = entry[value_start..].to_owned();
+        if self.bugs.has(Bug::MintKeyOf32Bytes) {
+            key = key.chars().take(32).collect();
+        }
+        let is_new = self.minted_set.insert(key);
         self.minted.extend(is_new.then_some(entry));
         is_new
     }
@@ -118,6 +122,10 @@ impl Vm<'_> {
     pub fn open_try(&mut self, code: u32) -> Done {
         let (frames, stack) = (self.frames.len(), self.stack.len());
         let (log, minted) = (self.heap.log.len(), self.minted.len());
+        if self.bugs.has(Bug::TryMarkPerSite) {
+            let outer = self.handlers.iter_mut().filter(|handler| handler.code == code);
+            outer.for_each(|handler| handler.log = log);
+        }
         self.handlers.push(Handler { code, frames, stack, log, minted });
         self.heap.is_logging = true;
         Ok(())

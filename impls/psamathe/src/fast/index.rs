@@ -61,6 +61,9 @@ impl Heap {
         self.cells[row as usize].watcher = watcher;
         self.cells[key as usize].watcher = watcher;
         match self.data(key) {
+            Data::Nat(number) if self.bugs.has(Bug::IndexKeyIsSigned) => {
+                Some(*number as i32 as u64)
+            }
             Data::Nat(number) => Some(*number),
             _ => (self.kind(key) == Kind::Amount).then_some(0),
         }

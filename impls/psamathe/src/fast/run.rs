@@ -209,12 +209,18 @@ impl Vm<'_> {
             let first = |key| candidates.iter().copied().find(|c| self.heap.matches(*c, key));
             return keys.iter().copied().map(first).collect();
         }
+        let one_pass = self.bugs.has(Bug::LongSelectionKeepsTableOrder) && keys.len() > 8;
+        let in_table_order = one_pass.then(|| candidates.clone());
         for (taken, key) in keys.iter().enumerate() {
             let unused = &mut candidates[taken..];
             let position = unused.iter().position(|each| self.heap.matches(*each, *key))?;
             unused[..=position].rotate_right(1);
         }
         candidates.truncate(keys.len());
+        if let Some(all) = in_table_order {
+            candidates
+                .sort_by_key(|chosen| all.iter().position(|each| each.cell() == chosen.cell()));
+        }
         Some(candidates)
     }
 

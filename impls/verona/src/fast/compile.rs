@@ -11,8 +11,8 @@ use super::value::{Constant, Value};
 use crate::faults::{Fault, Faults};
 use crate::observe::error_variable;
 use crate::syntax::{
-    self, Block, Expression, FINAL, MAIN, Primitive, Program, Revision, Statement, StatementKind,
-    Type, When, reachable,
+    self, Block, Expression, FINAL, MAIN, Primitive, PrimitiveType, Program, Revision, Statement,
+    StatementKind, Type, When, reachable,
 };
 
 pub fn compile(program: &Program, revision: Revision, faults: Faults) -> Code {
@@ -176,7 +176,17 @@ impl<'p> Compiler<'p> {
             Primitive::None => Value::NONE,
             Primitive::Bool(value) => Value::from_bool(value),
             Primitive::Error(error) => Value::Error(error, line),
-            Primitive::Number(..) => {
+            Primitive::Number(kind, bits) => {
+                let is_twin = |known: &Primitive| {
+                    matches!(*known, Primitive::Number(other, word)
+                        if other == kind && word as u32 == bits as u32)
+                };
+                if self.faults.has(Fault::PoolComparesLowWords)
+                    && matches!(kind, PrimitiveType::I64 | PrimitiveType::U64)
+                    && let Some(twin) = self.code.constants.iter().position(is_twin)
+                {
+                    return Value::Primitive(twin as Constant);
+                }
                 self.code.constants.push(primitive);
                 Value::Primitive((self.code.constants.len() - 1) as Constant)
             }
@@ -202,6 +212,9 @@ impl<'p> Compiler<'p> {
         // No field is given twice, so each position is written once.
         for (&(field, _), slot) in given.iter().zip(in_source_order) {
             slots[class.field(field)? as usize] = slot;
+        }
+        if self.faults.has(Fault::WideNewKeepsSourceOrder) && given.len() > 8 {
+            return Some(given.iter().map(|(_, variable)| self.slots[variable]).collect());
         }
         Some(slots)
     }

@@ -165,7 +165,12 @@ impl Types {
         expected: TypeIndex,
     ) -> bool {
         match self.shapes[expected as usize] {
-            Shape::Union(left, right) => {
+            Shape::Union(mut left, right) => {
+                if self.faults.has(Fault::LeftUnionIsNotFlattened)
+                    && let Shape::Union(first, _) = self.shapes[left as usize]
+                {
+                    left = first;
+                }
                 self.passes_under(condition, actual, left)
                     || self.passes_under(condition, actual, right)
             }

@@ -241,5 +241,18 @@ twinstep_core::switches! {
             "A raise or a throw is lost on its way into a frame above the 64th"),
         CownQueueWrapsAt32 = Entry::unseen(1, "cown-queue-wraps-at-32",
             "A cown's queue is a ring of 32, so the 33rd behaviour goes first"),
+
+        LeftUnionIsNotFlattened = Entry::unseen(2, "left-union-is-not-flattened",
+            "A union in parentheses on the left of `|` counts as its first alternative"),
+        OwnerMaskOf64 = Entry::unseen(2, "owner-mask-of-64",
+            "Dropping a variable beyond a frame's mask of 64 releases nothing"),
+        PoolComparesLowWords = Entry::unseen(2, "pool-compares-low-words",
+            "Two integer literals of one type share a constant if their low 32 bits agree"),
+        ReentrySkipsResultCheck = Entry::unseen(2, "reentry-skips-result-check",
+            "A function that is already on the stack does not check the type of its result"),
+        CownChainOfTwelve = Entry::unseen(2, "cown-chain-of-twelve",
+            "Freeing a chain of cowns stops after twelve links"),
+        WideNewKeepsSourceOrder = Entry::unseen(2, "wide-new-keeps-source-order",
+            "`new` fills a class of more than eight fields in the order written, not by name"),
     }
 }

@@ -241,7 +241,7 @@ impl Heap {
 
     /// Loops, since a freed cown may hold the last count of another, and so on without limit.
     pub(super) fn dec_cown(&mut self, mut cown: Id) {
-        loop {
+        for _ in 0..self.capacity(Fault::CownChainOfTwelve, 12) {
             self.cowns[cown].rc -= 1;
             if self.cowns[cown].rc != 0 {
                 return;

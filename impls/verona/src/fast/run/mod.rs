@@ -15,7 +15,7 @@ use super::thread::Thread;
 use super::types::TypeIndex;
 use super::value::Value;
 use super::{Halt, Status};
-use crate::faults::Faults;
+use crate::faults::{Fault, Faults};
 use crate::observe::{MoveKind, rule};
 use crate::syntax::{Condition, ErrorValue, PrimitiveType};
 
@@ -165,7 +165,9 @@ impl Run<'_> {
 
     fn drop_variable(&mut self, x: Slot) -> Rule {
         let value = self.thread.take(x);
-        self.heap.discard(value);
+        if !(self.faults.has(Fault::OwnerMaskOf64) && x >= 64) {
+            self.heap.discard(value);
+        }
         rule::DROP
     }
 

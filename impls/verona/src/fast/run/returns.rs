@@ -97,7 +97,10 @@ impl Run<'_> {
             Revision::April08 => frame.condition,
         };
         let declared = self.code.body(frame.body).result;
+        let deferred = self.faults.has(Fault::ReentrySkipsResultCheck)
+            && self.thread.frames.iter().rev().skip(1).any(|outer| outer.body == frame.body);
         let passes = untyped
+            || deferred
             || thrown_error
             || self.code.types.passes_under(condition, self.type_of(value), declared);
         (!passes).then_some((rule::RETURN_BAD_TYPE, ErrorValue::BadReturnType))
