@@ -50,6 +50,10 @@ impl Language for Arete {
         generate::generate(bytes, features)
     }
 
+    fn mutate(&self, program: &Program, bytes: &mut Unstructured<'_>) -> Option<Program> {
+        generate::wrap(program, bytes)
+    }
+
     fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
         generate::shrink(program, candidates);
     }

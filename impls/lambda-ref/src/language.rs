@@ -62,6 +62,10 @@ impl Language for LambdaRef {
         generate::generate(bytes, features)
     }
 
+    fn mutate(&self, program: &Tree, bytes: &mut Unstructured<'_>) -> Option<Tree> {
+        generate::wrap(program, bytes)
+    }
+
     fn shrink(&self, program: &Tree, candidates: &mut Candidates<'_, Tree>) {
         generate::shrink(program, candidates);
     }

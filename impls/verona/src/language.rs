@@ -116,6 +116,10 @@ macro_rules! language {
                 generate::generate(bytes, $revision, features)
             }
 
+            fn mutate(&self, program: &Program, bytes: &mut Unstructured<'_>) -> Option<Program> {
+                generate::wrap(program, bytes)
+            }
+
             fn shrink(&self, program: &Program, candidates: &mut Candidates<'_, Program>) {
                 generate::shrink(program, candidates);
             }

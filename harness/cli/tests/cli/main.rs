@@ -3,6 +3,7 @@
 mod browser;
 mod clients;
 mod languages;
+mod mutation;
 mod outside;
 mod released;
 mod saved;

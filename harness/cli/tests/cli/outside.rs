@@ -100,7 +100,7 @@ fn fourteen_faults_of_arete_at_once_give_twelve_causes() {
         list(&listed["faults"]).iter().take(14).map(|fault| text(&fault["name"])).collect();
     let desk = Desk::new();
     let summary =
-        desk.json(1, "fuzz arete --seed 1 --cases 600 --right", &[&serving("arete", &faults)]);
+        desk.json(1, "fuzz arete --seed 2 --cases 1000 --right", &[&serving("arete", &faults)]);
     let culprits = desk.culprits(&summary, &Twins::new(twinstep_arete::Arete), &faults);
     let causes = BTreeSet::from_iter(&culprits).len();
     assert!(causes >= 12 && signatures(&summary).len() <= 2 * causes, "{culprits:?}");
@@ -221,9 +221,26 @@ fn housekeeping_does_not_make_a_wrong_answer_inconclusive() {
     let summary = Desk::new().json(1, fuzz, &["cmd:echo WRONG"]);
     let counts =
         list(&summary["findings"]).iter().map(|finding| finding["count"].as_u64().unwrap());
-    // In one program the order of a return's drops does decide the outcome.
+    // In two programs the timing of drops and collections does decide the outcome.
     let (wrong, inconclusive) = (counts.sum::<u64>(), summary["inconclusive"].as_u64().unwrap());
-    assert!(wrong + inconclusive == 40 && inconclusive <= 1, "{wrong}, {inconclusive}");
+    assert!(wrong + inconclusive == 40 && inconclusive <= 2, "{wrong}, {inconclusive}");
+}
+
+#[test]
+fn a_steady_bug_that_is_first_seen_in_a_race_is_no_flake() {
+    let desk = Desk::new();
+    let race =
+        "fun main() { var x = &(&1); let t = spawn *(*x); return *(*x) + *(*x) + wait t; }\n";
+    std::fs::write(desk.0.path().join("race.rte"), race).unwrap();
+    let usual = &desk.json(0, "diff race.rte", &[])["outcome"];
+    let explored = desk.json(0, "explore race.rte", &[]);
+    let is_odd = |it: &&Value| it["outcome"]["error"] != usual["error"];
+    let odd = list(&explored["outcomes"]).iter().find(is_odd).expect("the threads race");
+    let case = format!("{race}//@ schedule: {}\n", text(&odd["schedule"]));
+    std::fs::write(desk.0.path().join("race.rte"), case).unwrap();
+    let fuzz = "fuzz arete --cases 1 --corpus race.rte --right";
+    let summary = desk.json(1, fuzz, &["cmd:echo WRONG"]);
+    assert!(signatures(&summary).iter().all(|it| !it.ends_with(']')), "{summary:#}");
 }
 
 #[test]

@@ -87,6 +87,8 @@ fn four_slurm_shards_with_one_requeued_merge_as_local_ones_do() {
         || std::fs::read_to_string(desk.path("night/shard-0/campaign.json")).unwrap_or_default();
     wait_until("shard 0 is under way", || stored().contains("first_case"));
     slurm("scontrol", &["requeue", &first]);
+    // A job that starts again in the second of its revocation is refused by the node.
+    std::thread::sleep(std::time::Duration::from_secs(2));
     // Slurm would hold a requeued job back for two minutes.
     wait_until("the queue is empty", || {
         let _ = Command::new("scontrol")

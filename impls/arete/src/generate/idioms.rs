@@ -46,6 +46,8 @@ pub const IDIOMS: &[(usize, Needs, &str)] = &[
         var u = «$n|&$k»; var v = «$n|&$k»; ! f(u, v);"),
     (2, CLOSURES, "let f = fun (n) { return fun (m) { return n + m; }; }; let u = $n; let g = f(u); \
         $+ g($k) + «g|copy(g)|f(u)|⟨g⟩[0]»($k);"),
+    (1, CLOSURES, "let f = fun (g, n) { return fun (m) { return «g(m) + n|g(m + n)»; }; }; let u = fun (m) { return m; }; \
+        let v = f(u, $k); let w = f(v, $k); $+ w($k);"),
     (1, CLOSURES, "let f = fun (g, n) { return g(g(n) + 1); }; let u = $n; $+ f(fun (n) { return n - u; }, $k);"),
     (1, CLOSURES | CORNERS, "let f = fun () { }; «let u = f(); let v = copy(u); ! v;|! (fun () { return f(); })();|! ⟨f()⟩;»"),
     (1, CLOSURES | CORNERS, "let f = fun (a, «let|var» a) { return a; }; $+ f($k, $n);"),

@@ -9,6 +9,7 @@ mod sort;
 mod statements;
 mod tails;
 mod template;
+mod wrap;
 
 use arbitrary::Unstructured;
 use twinstep_core::{Feature, Features};
@@ -17,6 +18,7 @@ use crate::check::Program;
 use crate::syntax::Mode;
 pub use shrink::shrink;
 use sort::Sort;
+pub use wrap::wrap;
 
 /// A set of features, one bit for each entry of [`FEATURES`].
 type Needs = u16;

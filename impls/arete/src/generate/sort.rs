@@ -68,7 +68,11 @@ impl Generator<'_, '_> {
             (_, Sort::Bool, _) => "bool".into(),
             // The grammar has no pointer to a function.
             (_, Sort::Pointer(target), _) if **target == Sort::Closure => "?*".into(),
-            (_, Sort::Pointer(target), _) => format!("{}*", self.written(target)),
+            (_, Sort::Pointer(target), _) => match self.written(target) {
+                // The star would fall inside the `rec`, and so change what `X` stands for.
+                open if open.starts_with("rec ") => open.replace("X*⟩", "?⟩") + "*",
+                closed => closed + "*",
+            },
             (_, Sort::Tuple(parts), _) => format!("⟨{}⟩", self.all_written(parts)),
             (_, Sort::Array(_), _) => format!("[{}]", self.written(&Sort::Int)),
             (_, Sort::Closure, _) => {

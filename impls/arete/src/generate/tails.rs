@@ -112,6 +112,8 @@ const SHAPES: &[Shape] = &[
         fun walk(«let|ref» t) { if (is_null(t)) { return 0; } return walk((*t)[1]) + ⌊(*t)[0]⌋; } ¦ \
         var u = build($N); «$+ walk(u);|delete u;»").up_to(140),
     text(CLOSURES, 90, "let f = fun (g, n) { return n < 1 ? $k : g(g, n - 1) + n; }; $+ f(f, $N);"),
+    text(CLOSURES, 150, "fun later(n, k) { return n < 1 ? k($k) : later(n - 1, fun (m) { return «k(m + n)|k(m) + n»; }); } ¦ \
+        $+ later($N, fun (m) { return m; });").up_to(130),
     text(ALWAYS, 40, "fun c0() { return $k; } ‹fun c@() { return c#(); }› ¦ $+ c$N();"),
     text(CLOSURES, 50, "let a0 = fun () { return $k; }; ‹let a@ = fun () { return a#(); };› $+ «a$N|copy(a$N)»();"),
     text(CLOSURES, 15, "var u = ⌈$k⌉; $+ ‹(fun () { return ›⌊u⌋‹; })()›; u = ⌈$k⌉;").up_to(80),

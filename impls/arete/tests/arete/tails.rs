@@ -78,3 +78,12 @@ fn what_is_large_shrinks_together_to_the_size_that_is_needed() {
         assert!(text.matches(mark).count() == 33 && runs < 1_000, "{runs} candidates:\n{text}");
     }
 }
+
+#[test]
+fn no_star_falls_inside_a_type_that_names_itself() {
+    // Two such annotations of one value could disagree, and the checker would refuse the program.
+    let generate = |seed| Arete.generate(&mut Unstructured::new(&bytes(seed)), &all_features());
+    let texts: Vec<_> = (0..3_000).map(|seed| Arete.print(&generate(seed))).collect();
+    assert!(texts.iter().any(|text| text.contains("X*⟩")));
+    assert_eq!(texts.iter().find(|text| text.contains("X*⟩*")), None);
+}

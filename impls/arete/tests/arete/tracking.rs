@@ -14,7 +14,7 @@ fn changes_never_look_wrong_while_the_sides_agree() {
 
 #[test]
 fn both_modes_stop_at_the_same_step_with_each_fault_and_erratum() {
-    let unseen = Twins::new(Arete).assert_tracking_sees_switches(CORPUS, 3, 1);
+    let unseen = Twins::new(Arete).assert_tracking_sees_switches(CORPUS, 20, 1);
     assert!(unseen.iter().all(|side| side.starts_with("fast+")), "{unseen:?}");
-    assert!(unseen.len() < Arete.info().faults.len() * 3 / 4, "{unseen:?}");
+    assert!(unseen.len() < Arete.info().faults.len() / 2, "{unseen:?}");
 }

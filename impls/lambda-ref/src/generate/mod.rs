@@ -10,8 +10,10 @@ mod prune;
 mod recursion;
 mod shrink;
 mod tails;
+mod wrap;
 
 pub use shrink::shrink;
+pub use wrap::wrap;
 
 use crate::syntax::{Form, Spelling, Tree, Type};
 use arbitrary::Unstructured;
@@ -50,7 +52,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Tree {
     let (long_tails, large_numerals) = (features.has(LONG_TAILS), features.has(LARGE_NUMERALS));
     // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
     let is_large = long_tails
-        && share >= 128
+        && share >= 224
         && (0..tails::DIMENSIONS.len()).any(|dimension| tails.far(dimension).is_some());
     let mut generator = Generator {
         bytes,

@@ -10,16 +10,27 @@ pub const UNIT: Id = 0;
 pub const BOOL: Id = 1;
 pub const NAT: Id = 2;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
     Base,
     Ref(Id),
     Fun(Id, Id),
 }
 
+impl Shape {
+    /// One word, which is quicker to hash.
+    fn key(self) -> u64 {
+        match self {
+            Self::Base => 0,
+            Self::Ref(content) => u64::from(Id::MAX) << 32 | u64::from(content),
+            Self::Fun(from, to) => u64::from(from + 1) << 32 | u64::from(to),
+        }
+    }
+}
+
 pub struct Types {
     shapes: Vec<Shape>,
-    ids: FxHashMap<Shape, Id>,
+    ids: FxHashMap<u64, Id>,
 }
 
 impl Types {
@@ -37,11 +48,17 @@ impl Types {
         self.shapes[id as usize]
     }
 
+    #[inline]
     pub fn id(&mut self, shape: Shape) -> Id {
-        *self.ids.entry(shape).or_insert_with(|| {
-            self.shapes.push(shape);
-            self.shapes.len() as Id - 1
-        })
+        self.ids.get(&shape.key()).copied().unwrap_or_else(|| self.add(shape))
+    }
+
+    #[cold]
+    fn add(&mut self, shape: Shape) -> Id {
+        let id = self.shapes.len() as Id;
+        self.shapes.push(shape);
+        self.ids.insert(shape.key(), id);
+        id
     }
 
     pub fn of(&mut self, ty: &Type) -> Id {

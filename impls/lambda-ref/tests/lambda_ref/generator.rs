@@ -79,7 +79,7 @@ fn large_programs_shrink_in_few_steps() {
     let (features, mut rng) = (Features::defaults(&LambdaRef.info()), fastrand::Rng::with_seed(3));
     let large = |dimension| {
         let mut bytes: [u8; 100] = std::array::from_fn(|_| rng.u8(..));
-        bytes[..6].copy_from_slice(&[255, dimension, 0, 0, 128, 0]);
+        bytes[..6].copy_from_slice(&[255, dimension, 0, 0, 248, 0]);
         LambdaRef.generate(&mut Unstructured::new(&bytes), &features)
     };
     let programs: Vec<_> = (0..32).map(large).collect();

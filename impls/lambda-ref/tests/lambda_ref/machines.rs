@@ -32,7 +32,7 @@ fn generated_programs_agree_and_mostly_end() {
 
 #[test]
 fn a_campaign_writes_every_form_and_goes_far() {
-    let coverage = twins().assert_agree(1_000);
+    let coverage = twins().assert_agree(5_000);
     assert_eq!(coverage.ungenerated, [""; 0]);
     assert!(coverage.inconclusive < 10, "{coverage:?}");
     for (dimension, least) in [("call depth", 257), ("cell nodes", 65), ("integer bits", 33)] {

@@ -16,8 +16,10 @@ mod tails;
 mod unguided;
 mod values;
 mod world;
+mod wrap;
 
 pub use shrink::shrink;
+pub use wrap::wrap;
 
 use crate::check::{Checker, Scope, Ty};
 use crate::syntax::{self, Action, Call, Flow, Locator, Program, Spelling, Statement, Transformer};

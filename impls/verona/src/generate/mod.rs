@@ -22,6 +22,7 @@ mod style;
 mod table;
 mod tails;
 mod types;
+mod wrap;
 
 use arbitrary::Unstructured;
 use smallvec::SmallVec;
@@ -33,6 +34,7 @@ use heap::{Heap, Location};
 pub use shrink::shrink;
 use style::{Dialect, STYLE_BYTES, Style};
 use types::{ANY, CLASSES, COMMON_PRIMITIVES, FIELDS, NODE, Slot, TOP};
+pub use wrap::wrap;
 
 /// Makes a checked and numbered program from any bytes.
 pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Features) -> Program {

@@ -145,6 +145,11 @@ impl TypeSet {
             bit @ FIRST_REFERENCE..FIRST_COWN => Type::Ref(slot(bit - FIRST_REFERENCE)),
             bit => Type::Cown(slot(bit - FIRST_COWN)),
         };
-        if rest.0 == 0 { first } else { Type::Union(Box::new(first), Box::new(rest.to_type())) }
+        match rest.0.count_ones() {
+            0 => first,
+            // Some unions are grouped to the left, which takes parentheses.
+            2 => Type::Union(Box::new(rest.to_type()), Box::new(first)),
+            _ => Type::Union(Box::new(first), Box::new(rest.to_type())),
+        }
     }
 }

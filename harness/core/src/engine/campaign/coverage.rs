@@ -11,6 +11,9 @@ const POINTS: usize = 1 << 16;
 /// Sizes up to this are ordinary, and earn nothing.
 const ORDINARY: u64 = 8;
 
+/// A step that describes only its changes costs about as much as this many nodes.
+const STEP_WORK: u64 = 12;
+
 /// A set of coverage points.
 pub(super) struct Points(Vec<bool>);
 
@@ -41,9 +44,12 @@ pub(super) struct Coverage {
     extent: Extent,
     /// The points of the dimension in which that state is largest, if it is far from ordinary.
     largest: Option<u64>,
+    /// The same for its widest integer.
+    widest: Option<u64>,
     /// The most that any case here has reached, and what of that is new since the last `take`.
     maxima: [Sizes; 2],
     forms: FxHashSet<&'static str>,
+    work: u64,
 }
 
 /// What one case covered.
@@ -54,6 +60,8 @@ pub(super) struct Covered {
     /// The maxima and the forms of syntax that no earlier case here reached.
     pub maxima: Sizes,
     pub forms: Vec<&'static str>,
+    /// What it cost, in nodes described. Unlike a time, that is the same on every run.
+    pub work: u64,
 }
 
 impl Coverage {
@@ -67,8 +75,10 @@ impl Coverage {
             shape: 0,
             extent: Extent::default(),
             largest: None,
+            widest: None,
             maxima: Default::default(),
             forms: FxHashSet::default(),
+            work: 0,
         }
     }
 
@@ -83,7 +93,8 @@ impl Coverage {
         let counts = self.fired.iter_mut().map(std::mem::take).enumerate();
         let rules = counts.filter(|(_, count)| *count > 0).collect();
         let maxima = std::mem::take(&mut self.maxima[1]);
-        Covered { rules, points: std::mem::take(&mut self.fresh), maxima, forms: Vec::new() }
+        let (points, work) = (std::mem::take(&mut self.fresh), std::mem::take(&mut self.work));
+        Covered { rules, points, maxima, forms: Vec::new(), work }
     }
 
     /// The same, with the forms of the case's program.
@@ -110,10 +121,10 @@ impl Coverage {
                 self.reach(point(entry));
             }
         }
-        let far = sizes.0.iter().filter(|(dimension, size)| {
-            *size > 2 * ORDINARY && *dimension != Dimension::IntegerBits
-        });
-        self.largest = far.max_by_key(|(_, size)| *size).map(point);
+        let far = sizes.0.iter().filter(|(_, size)| *size > 2 * ORDINARY);
+        let is_bits = |entry: &&(Dimension, u64)| entry.0 == Dimension::IntegerBits;
+        self.widest = far.clone().find(is_bits).map(point);
+        self.largest = far.filter(|it| !is_bits(it)).max_by_key(|(_, size)| *size).map(point);
         self.extent.now = sizes;
     }
 
@@ -143,8 +154,8 @@ impl Watcher for Coverage {
                 premises &= premises - 1;
             }
             self.reach(hash::mix(hash::mix(0, self.shape), rule as u64));
-            if let Some(largest) = self.largest {
-                self.reach(hash::mix(largest, rule as u64));
+            for far in [self.largest, self.widest].into_iter().flatten() {
+                self.reach(hash::mix(far, rule as u64));
             }
         }
         for used in &progress.uses {
@@ -159,6 +170,8 @@ impl Watcher for Coverage {
             rule.filter(|_| !is_own_rule).inspect(|rule| self.fired[*rule] += 1);
             self.reach(point);
         }
+        let described = if progress.is_fresh { progress.states[0].node_count() } else { 0 };
+        self.work += STEP_WORK + (described + progress.moves[0].len()) as u64;
         if self.extent.measure(progress) {
             self.note_extent();
         }

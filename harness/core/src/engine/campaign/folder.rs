@@ -26,6 +26,9 @@ pub(super) struct Kept {
     pub bytes: String,
     pub case: String,
     pub points: Vec<u16>,
+    /// What its run cost, which decides how often it is mutated.
+    #[serde(default)]
+    pub work: u64,
 }
 
 /// A folder that this process alone may write.

@@ -1,7 +1,7 @@
 //! A campaign on one thread that stops at the first failure wanted, to time how long that takes.
 
 use super::Campaign;
-use super::pool::Pool;
+use super::pool::{Parent, Pool};
 use super::runner::{Ran, Runner};
 use super::steering::Steering;
 use crate::Error;
@@ -19,8 +19,8 @@ pub struct Catch {
     pub cpu_seconds: f64,
 }
 
-/// Runs the cases that `campaign` would, until one diverges in a way that is not known and `wanted` accepts it, or `budget`
-/// of CPU time or the campaign's cases are spent.
+/// Runs the cases that `campaign` would, until one diverges in a way that is not known and `wanted`
+/// accepts it, or `budget` of CPU time or the campaign's cases are spent.
 ///
 /// # Errors
 /// If a side does not start or the generator fails.
@@ -50,7 +50,8 @@ pub fn hunt(
                 })?;
                 found = Some((case, divergence.clone()));
             }
-            kept.extend((!covered.points.is_empty() && campaign.feedback).then_some(source));
+            let parent = Parent { source, work: covered.work };
+            kept.extend((!covered.points.is_empty() && campaign.feedback).then_some(parent));
         }
         pool.advance(kept);
     }

@@ -6,7 +6,7 @@ use super::folder::{Kept, finding_file};
 use super::inputs::{from_hex, to_hex};
 use super::inquest::{Dismissal, Sighting};
 use super::pace::Pace;
-use super::pool::{Pool, Source};
+use super::pool::{Parent, Pool, Source};
 use super::runner::{Ran, Tried};
 use super::steering::Steering;
 use super::summary::Bound;
@@ -78,7 +78,8 @@ impl<'a> Ledger<'a> {
                     ),
                     bytes => Source::Bytes(bytes.into()),
                 };
-                pool.kept.extend(campaign.feedback.then_some((kept.number, source)));
+                let parent = Parent { source, work: kept.work };
+                pool.kept.extend(campaign.feedback.then_some((kept.number, parent)));
             })
             .map_err(|error| Folder::with_advice(path, error))?;
         }
@@ -293,7 +294,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Enters the next case. Returns its inputs that are to be mutated.
-    pub fn enter(&mut self, tried: Tried) -> Result<Vec<Source>, Error> {
+    pub fn enter(&mut self, tried: Tried) -> Result<Vec<Parent>, Error> {
         self.count_case(&tried);
         let Tried { number, ran, detour, needs, earlier, .. } = tried;
         for (side, verdict) in ran.verdicts.iter().enumerate() {
@@ -308,7 +309,8 @@ impl<'a> Ledger<'a> {
         }
         let mut kept = Vec::new();
         for (ran, is_detour) in [ran].into_iter().chain(detour).zip([false, true]) {
-            kept.extend(self.cover(number, &ran).then_some(ran.source));
+            let work = ran.covered.work;
+            kept.extend(self.cover(number, &ran).then_some(Parent { source: ran.source, work }));
             for (side, verdict) in ran.verdicts.into_iter().enumerate() {
                 let Verdict::Diverge(divergence) = verdict else { continue };
                 let pair = self.panel.pair(side);
@@ -362,8 +364,8 @@ impl<'a> Ledger<'a> {
             };
             let case = Directives { schedule: ran.schedule.clone(), ..Directives::default() }
                 .attach(&text, &semantics.info);
-            let kept =
-                Kept { language: semantics.info.name.to_owned(), number, bytes, case, points };
+            let language = semantics.info.name.to_owned();
+            let kept = Kept { language, number, bytes, case, points, work: covered.work };
             self.unwritten += &format!("{}\n", serde_json::json!(kept));
         }
         is_new

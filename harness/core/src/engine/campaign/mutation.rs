@@ -43,7 +43,7 @@ pub(super) fn mutant(
 fn edit(text: &str, other: &str, rng: &mut Rng) -> Option<String> {
     let with =
         |part: Range<usize>, new: &str| [&text[..part.start], new, &text[part.end..]].concat();
-    Some(match rng.u8(..8) {
+    Some(match rng.u8(..12) {
         0 | 1 => {
             let part = lines(text, rng)?;
             with(part.clone(), &text[part].repeat(times(rng)))
@@ -82,9 +82,9 @@ fn edit(text: &str, other: &str, rng: &mut Rng) -> Option<String> {
     })
 }
 
-/// Mostly a few, and now and then just past a power of two.
+/// Just past a power of two. Each is half as likely as the one before, since it costs more.
 fn times(rng: &mut Rng) -> usize {
-    [2, 2, 2, 2, 2, 2, 3, 3, 3, 5, 5, 9, 9, 9, 17, 17, 33, 33, 65, 257][rng.usize(..20)]
+    1 + (1 << rng.u16(..).trailing_zeros().min(8))
 }
 
 /// A run of whole lines whose brackets match.

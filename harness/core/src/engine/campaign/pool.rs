@@ -16,11 +16,21 @@ const LAG_APART: u64 = 192;
 /// Mutation favours the newest inputs, whose coverage was the hardest to reach.
 const RECENT: usize = 512;
 
+/// A parent is the cheapest of up to this many, so that large ones do not take all the time.
+const RIVALS: usize = 4;
+
 /// What a program came from.
 #[derive(Clone)]
 pub(super) enum Source {
     Bytes(Arc<[u8]>),
     Text(Arc<str>),
+}
+
+/// An input that reached new coverage.
+pub(super) struct Parent {
+    pub source: Source,
+    /// What its run [cost](super::coverage::Covered::work).
+    pub work: u64,
 }
 
 /// How to make a case's program.
@@ -39,7 +49,7 @@ pub(super) struct Pool {
     /// How many cases have been merged.
     pub merged: u64,
     /// Each input with the number of its case, in order.
-    pub kept: Vec<(u64, Source)>,
+    pub kept: Vec<(u64, Parent)>,
     given: Vec<Source>,
     /// Whether generated programs may be edited as text.
     edits_programs: bool,
@@ -84,8 +94,8 @@ impl Pool {
     }
 
     /// Counts one more case as merged, keeping its inputs that reached new coverage.
-    pub fn advance(&mut self, kept: Vec<Source>) {
-        self.kept.extend(kept.into_iter().map(|source| (self.merged, source)));
+    pub fn advance(&mut self, kept: Vec<Parent>) {
+        self.kept.extend(kept.into_iter().map(|parent| (self.merged, parent)));
         self.merged += 1;
     }
 
@@ -108,7 +118,9 @@ impl Pool {
         }
         let parents = [(); 2].map(|()| {
             let oldest = if rng.bool() { 0 } else { usable.len().saturating_sub(RECENT) };
-            usable[rng.usize(oldest..usable.len())].1.clone()
+            let rivals =
+                (0..=rng.usize(..RIVALS)).map(|_| &usable[rng.usize(oldest..usable.len())].1);
+            rivals.min_by_key(|parent| parent.work).expect("there is one").source.clone()
         });
         match &parents {
             [Source::Bytes(parent), other] if !self.edits_programs || rng.u8(..3) > 0 => {

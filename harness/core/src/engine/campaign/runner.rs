@@ -7,7 +7,7 @@ use super::steering::{Steering, steer};
 use super::{Campaign, Input, mutation};
 use crate::engine::cause::{Needs, Noting};
 use crate::engine::{
-    Divergence, Kind, Panel, Policy, Program, Replay, Schedule, Scheduler, Verdict,
+    Divergence, Kind, Lockstep, Panel, Policy, Program, Replay, Schedule, Scheduler, Verdict,
 };
 use crate::{Error, Features, hash};
 use fastrand::Rng;
@@ -126,7 +126,7 @@ impl<'a> Runner<'a> {
             panel.pairs.iter_mut().for_each(|pair| pair.set_timeout(patience));
         }
         let start = Instant::now();
-        let (verdicts, needs) = if panel.pairs.iter().any(|pair| pair.is_apart()) {
+        let (mut verdicts, needs) = if panel.pairs.iter().any(|pair| pair.is_apart()) {
             let verdicts =
                 panel.run(&program, &mut *scheduler, &mut (&mut self.coverage, &mut self.noting));
             (verdicts, self.noting.take(semantics, &program))
@@ -144,6 +144,10 @@ impl<'a> Runner<'a> {
             panel.progress().schedule.clone().trimmed(),
             self.coverage.take_with(semantics, &program),
         );
+        if !schedule.runs.is_empty() && panel.progress().has_rivals {
+            let judged = panel.pairs.iter_mut().zip(&mut verdicts);
+            judged.for_each(|(pair, verdict)| restate_by_default(pair, &program, verdict));
+        }
         let ran = Ran { source, program, schedule, verdicts, covered };
         let detour = self.detour(panel, side, &ran, steering, &mut rng)?;
         Ok(Tried { number, steps, time, ran, detour, needs, earlier })
@@ -183,5 +187,16 @@ impl<'a> Runner<'a> {
                 covered,
             }
         }))
+    }
+}
+
+/// The wrong answer of a side that picks its own schedule is filed with no schedule. In a race the
+/// reference may then end otherwise, so the symptom must be the one that it has then.
+fn restate_by_default(pair: &mut Lockstep, program: &Program, verdict: &mut Verdict) {
+    if pair.ignores_schedules() && verdict.divergence().is_some_and(Divergence::is_wrong_answer) {
+        let again = pair.run_once(program, &mut Replay::new(&Schedule::default()), &mut ());
+        if again.divergence().is_some() {
+            *verdict = again;
+        }
     }
 }

@@ -102,6 +102,9 @@ impl Writer<'_> {
                      }}) return kept"
                 );
             }
+            // Any level may be the one whose result has the wrong type.
+            let may_fail = self.features.has(ERRORS) && self.features.has(TYPE_ERRORS);
+            let result = if may_fail && self.dice.one_in(8) { "Hold#" } else { &result };
             self.declarations += &format!(
                 "func walk#_{index}(n: {ANY}, kept: {slot}): {result} {{
                    bind t (typetest Link# n)
