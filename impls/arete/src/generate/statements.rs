@@ -173,7 +173,8 @@ impl Generator<'_, '_> {
             this.declare(&counter, Sort::Int, Mode::Let);
             let exit =
                 if this.has(CORNERS) && this.one_in(4) { "if ($b) { return sum; }" } else { "" };
-            let step = format!("{exit} {counter} = {counter} + 1;");
+            let count = format!("{counter} = {counter} + 1;");
+            let step = format!("«{exit} {count}|{count} {exit}»");
             this.nested(&format!(
                 "{{ var {counter} = 0; while ({counter} < «1|2|3») {{ $s {step} }} }}"
             ))
