@@ -107,6 +107,17 @@ fn fourteen_faults_of_arete_at_once_give_twelve_causes() {
 }
 
 #[test]
+fn a_construct_that_is_refused_in_some_contexts_is_one_finding() {
+    let desk = Desk::new();
+    // It refuses `pred` in some places only, each time in other words.
+    let script = "if grep -Eo 'pred [(!]|(succ|ref|iszero) \\(pred' \"$1\" >&2; then exit 1; fi\n\
+                  ./interp.sh fast \"$1\"\n";
+    std::fs::write(desk.0.path().join("picky.sh"), script).unwrap();
+    let summary = desk.fuzz(1, "--cases 250 --error-pattern pred", "cmd:sh picky.sh {}");
+    assert_eq!(signatures(&summary).len(), 1, "{:#?}", signatures(&summary));
+}
+
+#[test]
 fn two_assertions_are_two_findings_and_shrinking_keeps_the_first() {
     let (desk, right) = (Desk::new(), "cmd:./two-assertions.sh {}");
     let summary = desk.fuzz(1, "--cases 30", right);

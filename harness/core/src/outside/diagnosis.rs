@@ -33,6 +33,13 @@ pub(crate) fn cause(text: &str) -> Option<String> {
     site(text).or_else(|| lines.take(5).find(|line| alarming.is_match(line)).map(masked))
 }
 
+/// The first words of an error message, which mostly come before anything that it quotes.
+pub(crate) fn complaint(stderr: &str) -> Option<String> {
+    let line = masked(stderr.lines().find(|line| !line.trim().is_empty())?);
+    let is_word = |word: &&str| word.chars().any(char::is_lowercase);
+    Some(line.split(' ').filter(is_word).take(4).collect::<Vec<_>>().join(" "))
+}
+
 /// A line with its addresses, folders, numbers and quoted names masked. `FILE:LINE` stays, unless
 /// the file is the case.
 pub(crate) fn masked(line: &str) -> String {

@@ -2,7 +2,9 @@
 
 use super::{Finding, Known};
 use crate::Side;
-use crate::engine::cause::{Core, Evidence, Needs};
+use crate::engine::Divergence;
+use crate::engine::cause::{Core, Evidence, Need, Needs};
+use crate::outside::diagnosis;
 
 /// One side's evidence, and the cores of its findings and of the known lines.
 #[derive(Default)]
@@ -82,33 +84,71 @@ impl Causes {
         self.fold(findings);
     }
 
+    fn describe<'a>(&'a self, finding: &'a Finding) -> Option<Described<'a>> {
+        let (record, needs) = (finding.record.as_ref()?, Needs::from_words(&finding.needs));
+        let (_, side) = self.sides.iter().find(|(name, _)| *name == record.right)?;
+        let is_refusal =
+            |found: &Divergence| found.answer.as_ref().is_some_and(|answer| answer.error.is_some());
+        let said =
+            record.transcripts[1].as_ref().filter(|_| record.divergence.iter().any(is_refusal));
+        Some(Described {
+            finding,
+            core: self.core_of_finding(finding)?,
+            complaint: said.and_then(|said| diagnosis::complaint(&said.stderr)),
+            rarest_form: side.evidence.rarest_form(&needs),
+            needs,
+        })
+    }
+
     fn fold(&self, findings: &mut [Finding]) {
-        let described = findings.iter().enumerate().filter_map(|(at, finding)| {
-            Some((at, self.core_of_finding(finding)?, Needs::from_words(&finding.needs)))
-        });
-        let mut order: Vec<_> = described.collect();
-        order.sort_by_key(|(at, _, needs)| (needs.iter().count(), *at));
-        let mut leads: Vec<&(usize, &Core, Needs)> = Vec::new();
-        for entry @ (at, core, needs) in &order {
-            let is_cause = |(lead, lead_core, lead_needs): &&&(usize, &Core, Needs)| {
-                share_a_cause(
-                    (&findings[*lead], lead_core, lead_needs),
-                    (&findings[*at], core, needs),
-                )
-            };
-            let lead =
-                leads.iter().find(is_cause).map(|(lead, ..)| findings[*lead].signature.clone());
-            leads.extend(lead.is_none().then_some(entry));
-            findings[*at].same_cause_as = lead;
+        let described = findings.iter().map(|finding| self.describe(finding)).enumerate();
+        let mut order: Vec<_> = described.filter_map(|(at, it)| Some((at, it?))).collect();
+        order.sort_by_key(|(at, described)| (described.needs.iter().count(), *at));
+        let (mut leads, mut folded) = (Vec::<&Described<'_>>::new(), Vec::new());
+        for (at, other) in &order {
+            let is_cause =
+                |lead: &&&Described<'_>| share_a_cause(lead, other) || refuse_alike(lead, other);
+            let lead = leads.iter().find(is_cause).map(|lead| lead.finding.signature.clone());
+            leads.extend(lead.is_none().then_some(other));
+            folded.push((*at, lead));
         }
+        folded.into_iter().for_each(|(at, lead)| findings[at].same_cause_as = lead);
     }
 }
 
+/// A finding, with what may tie it to another.
+struct Described<'a> {
+    finding: &'a Finding,
+    core: &'a Core,
+    needs: Needs,
+    rarest_form: Option<Need>,
+    /// How the side's error message starts, if its answer is an error.
+    complaint: Option<String>,
+}
+
+impl Described<'_> {
+    fn is_comparable(&self, other: &Self) -> bool {
+        (self.finding.known, self.finding.sides()) == (other.finding.known, other.finding.sides())
+    }
+}
+
+/// Whether a side refuses two programs for one construct, which it may do in any context. A core
+/// names the context too, since the construct alone does not always fail.
+fn refuse_alike(lead: &Described<'_>, other: &Described<'_>) -> bool {
+    let (Some(form), Some(_), Some(_)) = (lead.rarest_form, &lead.complaint, &other.complaint)
+    else {
+        return false;
+    };
+    lead.is_comparable(other)
+        && lead.finding.sighted() == other.finding.sighted()
+        && (other.rarest_form == Some(form)
+            || lead.complaint == other.complaint && other.needs.forms().any(|own| own == form))
+}
+
 /// Whether the needs of two findings, the simpler first, show them to be one bug.
-fn share_a_cause(
-    (lead, lead_core, lead_needs): (&Finding, &Core, &Needs),
-    (other, core, needs): (&Finding, &Core, &Needs),
-) -> bool {
+fn share_a_cause(first: &Described<'_>, second: &Described<'_>) -> bool {
+    let Described { finding: lead, core: lead_core, needs: lead_needs, .. } = first;
+    let Described { finding: other, core, needs, .. } = second;
     let (has_its_core, is_mutual) =
         (needs.includes(&lead_core.needs), lead_needs.includes(&core.needs));
     let has_its_program = needs.includes(&Needs::from_words(&lead.lasting_needs));
@@ -118,7 +158,7 @@ fn share_a_cause(
         .iter()
         .flat_map(|record| &record.divergence)
         .any(|found| lead.sighted() != found.symptom());
-    (lead.known, lead.sides()) == (other.known, other.sides())
+    first.is_comparable(second)
         && (has_its_core
             && (is_mutual || lead_core.is_reliable() || is_alike && lead_core.is_likely())
             || is_mutual && core.is_reliable()

@@ -106,6 +106,13 @@ impl Evidence {
         failed
     }
 
+    /// The form of syntax that the fewest generated programs share, if most lack it.
+    pub fn rarest_form(&self, needs: &Needs) -> Option<Need> {
+        let counted = needs.forms().map(|form| (self.among(&self.generated, [form]).count(), form));
+        let (count, form) = counted.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (2.0 * count < self.generated.count()).then_some(form)
+    }
+
     /// A core whose needs are given.
     pub fn rated(&self, needs: Needs, others: &[&Core]) -> Core {
         let failed = self.among(&self.unexplained(others), needs.iter()).count().max(1.0);

@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 /// One thing that a program needs, in words: `add`, `add twice`, `negative in add`.
 pub(crate) type Need = &'static str;
 
+/// What a form of syntax is said to be in.
+const THE_TEXT: &str = "the text";
+
 /// A set of needs, sorted.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Needs(Vec<Need>);
@@ -43,6 +46,11 @@ impl Needs {
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Need> {
         self.0.iter().copied()
+    }
+
+    /// Those that are forms of syntax.
+    pub fn forms(&self) -> impl Iterator<Item = Need> {
+        self.iter().filter(|need| need.ends_with(THE_TEXT))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,7 +106,7 @@ impl Noting {
             let alone = counts.entry(Use::new(name, "")).or_default();
             *alone = count.max(*alone);
         }
-        counts.extend(forms.into_iter().map(|form| (Use::new(form, "the text"), 1)));
+        counts.extend(forms.into_iter().map(|form| (Use::new(form, THE_TEXT), 1)));
         let mut needs = Vec::new();
         for (used, count) in counts.into_iter().filter(|(used, _)| !used.name.is_empty()) {
             let most = if used.within.is_empty() { count as usize } else { 1 };
