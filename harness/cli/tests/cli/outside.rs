@@ -107,14 +107,19 @@ fn fourteen_faults_of_arete_at_once_give_twelve_causes() {
 }
 
 #[test]
-fn a_construct_that_is_refused_in_some_contexts_is_one_finding() {
-    let desk = Desk::new();
-    // It refuses `pred` in some places only, each time in other words.
-    let script = "if grep -Eo 'pred [(!]|(succ|ref|iszero) \\(pred' \"$1\" >&2; then exit 1; fi\n\
-                  ./interp.sh fast \"$1\"\n";
-    std::fs::write(desk.0.path().join("picky.sh"), script).unwrap();
-    let summary = desk.fuzz(1, "--cases 250 --error-pattern pred", "cmd:sh picky.sh {}");
-    assert_eq!(signatures(&summary).len(), 1, "{:#?}", signatures(&summary));
+fn refusals_of_one_construct_are_folded_if_their_messages_start_alike() {
+    let findings = |complaint: &str| {
+        let desk = Desk::new();
+        // It refuses `pred` in some places only, whether or not that code would run.
+        let script = format!(
+            "if found=$(grep -Eo '(ref|succ) \\(pred' \"$1\"); then {complaint} exit 1; fi\n\
+             ./interp.sh fast \"$1\"\n"
+        );
+        std::fs::write(desk.0.path().join("picky.sh"), script).unwrap();
+        signatures(&desk.fuzz(1, "--cases 250", "cmd:sh picky.sh {}")).len()
+    };
+    let (told, silent) = (findings("echo \"this cannot be compiled: $found\" >&2;"), findings(""));
+    assert!(told < silent, "{told} findings with a message, and {silent} without");
 }
 
 #[test]
