@@ -14,8 +14,8 @@
 
 use arbitrary::Unstructured;
 
-/// Each threshold that a count may pass, with how many programs in 256 pass it. A step costs as
-/// much as the state is large, so the far ones are rare.
+/// Each threshold that a count may pass, with how many programs in 256 pass it. A large program
+/// takes the time of many small ones, so the far ones are rare.
 const THRESHOLDS: [(usize, u8); 6] = [(8, 22), (16, 12), (32, 8), (64, 5), (128, 1), (256, 3)];
 
 /// The widths of the integers that runtimes use, with and without a sign or a tag.
