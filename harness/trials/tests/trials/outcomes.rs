@@ -142,6 +142,7 @@ fn a_timed_campaign_spends_its_time_on_searching_and_counts_the_childrens() {
 }
 
 /// Sends `signal` to every process that works in the desk, children first, as a job's end does.
+#[cfg(target_os = "linux")]
 fn signal_the_job(desk: &Desk, signal: Signal) {
     let processes = std::fs::read_dir("/proc").unwrap().flatten();
     let ours = processes.filter(|process| {
