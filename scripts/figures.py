@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures every figure of docs/figures.md, except the mutants of scripts/mutants.
+"""Measures the figures of docs/figures.md that name a section of this script.
 
 Usage: scripts/figures.py [SECTION...]. With no argument it runs all, for about two hours.
 $TWINSTEP names a binary to measure instead of building one.
