@@ -48,11 +48,16 @@ impl Causes {
         known.evidence.core(lasting, &known.others(needs))
     }
 
+    /// The side that a finding was shrunk for.
+    fn side_of(&self, finding: &Finding) -> Option<&OfSide> {
+        let right = &finding.record.as_ref()?.right;
+        self.sides.iter().find(|(name, _)| name == right).map(|(_, side)| side)
+    }
+
     /// The present core of a finding, on the side that it was shrunk for.
     pub fn core_of_finding(&self, finding: &Finding) -> Option<&Core> {
-        let right = &finding.record.as_ref()?.right;
-        let (_, side) = self.sides.iter().find(|(name, _)| name == right)?;
-        side.cores
+        self.side_of(finding)?
+            .cores
             .iter()
             .find(|(signature, _)| *signature == finding.signature)
             .map(|(_, core)| core)
@@ -86,18 +91,15 @@ impl Causes {
 
     fn describe<'a>(&'a self, finding: &'a Finding) -> Option<Described<'a>> {
         let (record, needs) = (finding.record.as_ref()?, Needs::from_words(&finding.needs));
-        let (_, side) = self.sides.iter().find(|(name, _)| *name == record.right)?;
+        let (core, side) = (self.core_of_finding(finding)?, self.side_of(finding)?);
         let is_refusal =
             |found: &Divergence| found.answer.as_ref().is_some_and(|answer| answer.error.is_some());
         let said =
             record.transcripts[1].as_ref().filter(|_| record.divergence.iter().any(is_refusal));
-        Some(Described {
-            finding,
-            core: self.core_of_finding(finding)?,
-            complaint: said.and_then(|said| diagnosis::complaint(&said.stderr)),
-            rarest_form: side.evidence.rarest_form(&needs),
-            needs,
-        })
+        let refusal = said
+            .and_then(|said| diagnosis::complaint(&said.stderr))
+            .map(|complaint| Refusal { complaint, rarest_form: side.evidence.rarest_form(&needs) });
+        Some(Described { finding, core, needs, refusal })
     }
 
     fn fold(&self, findings: &mut [Finding]) {
@@ -106,8 +108,10 @@ impl Causes {
         order.sort_by_key(|(at, described)| (described.needs.iter().count(), *at));
         let (mut leads, mut folded) = (Vec::<&Described<'_>>::new(), Vec::new());
         for (at, other) in &order {
-            let is_cause =
-                |lead: &&&Described<'_>| share_a_cause(lead, other) || refuse_alike(lead, other);
+            let is_cause = |lead: &&&Described<'_>| {
+                lead.is_comparable(other)
+                    && (share_a_cause(lead, other) || refuse_alike(lead, other))
+            };
             let lead = leads.iter().find(is_cause).map(|lead| lead.finding.signature.clone());
             leads.extend(lead.is_none().then_some(other));
             folded.push((*at, lead));
@@ -121,9 +125,14 @@ struct Described<'a> {
     finding: &'a Finding,
     core: &'a Core,
     needs: Needs,
+    refusal: Option<Refusal>,
+}
+
+/// An answer that is an error with a message.
+struct Refusal {
+    /// How the message starts.
+    complaint: String,
     rarest_form: Option<Need>,
-    /// How the side's error message starts, if its answer is an error.
-    complaint: Option<String>,
 }
 
 impl Described<'_> {
@@ -135,14 +144,11 @@ impl Described<'_> {
 /// Whether a side refuses two programs for one construct, which it may do in any context. A core
 /// names the context too, since the construct alone does not always fail.
 fn refuse_alike(lead: &Described<'_>, other: &Described<'_>) -> bool {
-    let (Some(form), Some(_), Some(_)) = (lead.rarest_form, &lead.complaint, &other.complaint)
-    else {
-        return false;
-    };
-    lead.is_comparable(other)
-        && lead.finding.sighted() == other.finding.sighted()
-        && (other.rarest_form == Some(form)
-            || lead.complaint == other.complaint && other.needs.forms().any(|own| own == form))
+    let (Some(first), Some(second)) = (&lead.refusal, &other.refusal) else { return false };
+    let Some(form) = first.rarest_form else { return false };
+    lead.finding.sighted() == other.finding.sighted()
+        && (second.rarest_form == Some(form)
+            || first.complaint == second.complaint && other.needs.forms().any(|own| own == form))
 }
 
 /// Whether the needs of two findings, the simpler first, show them to be one bug.
@@ -158,10 +164,8 @@ fn share_a_cause(first: &Described<'_>, second: &Described<'_>) -> bool {
         .iter()
         .flat_map(|record| &record.divergence)
         .any(|found| lead.sighted() != found.symptom());
-    first.is_comparable(second)
-        && (has_its_core
-            && (is_mutual || lead_core.is_reliable() || is_alike && lead_core.is_likely())
-            || is_mutual && core.is_reliable()
-            || has_its_program
-            || is_alike && has_site)
+    has_its_core && (is_mutual || lead_core.is_reliable() || is_alike && lead_core.is_likely())
+        || is_mutual && core.is_reliable()
+        || has_its_program
+        || is_alike && has_site
 }
