@@ -134,7 +134,7 @@ impl Twins {
     /// The first failure within `cases` programs, shrunk.
     pub fn find(&self, cases: u64) -> Option<Found> {
         let campaign = Campaign { cases: Some(cases), ..self.0.clone() };
-        let (case, divergence) = sure(hunt(&campaign, Duration::MAX, &mut |_, _| true)).found?;
+        let (case, divergence) = sure(hunt(&campaign, Duration::MAX, &mut |_, _, _| true)).found?;
         let mut lockstep = sure(Lockstep::new(&campaign.setup));
         let shrunk = engine::shrink_divergence(&mut lockstep, &case, &divergence, &|| false);
         let signature = Record::of(&mut lockstep, &shrunk, 1).divergence?.signature();

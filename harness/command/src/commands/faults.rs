@@ -135,9 +135,10 @@ impl Faults {
             known: self.known.read()?,
             ..Campaign::new(setup, self.seed)
         };
-        // A divergence that is there without the fault is not the fault.
-        let catch = hunt(&campaign, self.time, &mut |program, schedule| {
-            sound.run(program, &mut Replay::new(schedule), &mut ()).divergence().is_none()
+        // A divergence that is there by then without the fault is not the fault.
+        let catch = hunt(&campaign, self.time, &mut |program, schedule, found| {
+            let without = sound.run(program, &mut Replay::new(schedule), &mut ());
+            without.divergence().is_none_or(|other| other.step > found.step)
         })?;
         let mut lockstep = Lockstep::new(&campaign.setup)?;
         let shrunk = catch.found.as_ref().map(|(case, divergence)| {

@@ -70,7 +70,7 @@ impl Audit {
         let (share, mut seconds) = (budget / mixes.len() as u32, 0.0);
         for with in mixes {
             let campaign = Campaign { with, ..Campaign::new(self.setup.clone(), seed) };
-            let catch = hunt(&campaign, share, &mut |program, moves| {
+            let catch = hunt(&campaign, share, &mut |program, moves, _| {
                 self.shortfall(program, moves).is_none()
             })?;
             seconds += catch.cpu_seconds;

@@ -89,7 +89,12 @@ impl Setup {
 
     /// Whether any side is another process, which reads programs as text.
     pub fn is_external(&self) -> bool {
-        self.isolated || self.has_processes || self.sides.iter().any(Side::is_command)
+        self.isolated || self.has_outside_side()
+    }
+
+    /// Whether a side is another process even without isolation.
+    pub(crate) fn has_outside_side(&self) -> bool {
+        self.has_processes || self.sides.iter().any(Side::is_command)
     }
 
     /// Builds one side.

@@ -190,8 +190,9 @@ fn repeated(text: &str, size: usize) -> String {
 impl Generator<'_, '_> {
     pub(super) fn draw_tails(&mut self) -> Tails {
         let tails = Tails::draw(self.bytes, SHAPES.len());
-        // Even so they take half of a campaign's time, since ordinary programs are very cheap.
-        if self.one_in(3) && self.has(TAILS | CORNERS) { tails } else { Tails::default() }
+        // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
+        let counts = self.one_in(3) || tails.is_asked_for();
+        if counts && self.has(TAILS | CORNERS) { tails } else { Tails::default() }
     }
 
     pub(super) fn far(&mut self, tails: Tails) -> Far {
@@ -200,7 +201,9 @@ impl Generator<'_, '_> {
             let Some(size) = tails.far(dimension).filter(|_| self.has(shape.needs)) else {
                 continue;
             };
-            let is_kept = self.one_in(1 + shape.cost * size * size / AFFORDABLE);
+            // One byte at any size, so that the choices after it stay the same.
+            let odds = 1 + shape.cost * size * size / AFFORDABLE;
+            let is_kept = self.below(256) % odds == odds - 1 || tails.is_asked_for();
             let size = if is_kept { size } else { size / 4 + 1 }.min(shape.most);
             let mistakes = mem::take(&mut self.mistakes);
             self.budget = 4;

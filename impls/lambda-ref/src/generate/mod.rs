@@ -52,7 +52,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, features: &Features) -> Tree {
     let (long_tails, large_numerals) = (features.has(LONG_TAILS), features.has(LARGE_NUMERALS));
     // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
     let is_large = long_tails
-        && share >= 224
+        && (share >= 224 || tails.is_asked_for())
         && (0..tails::DIMENSIONS.len()).any(|dimension| tails.far(dimension).is_some());
     let mut generator = Generator {
         bytes,
@@ -214,8 +214,8 @@ impl Generator<'_, '_> {
 
     fn program(&mut self, bindings: usize) -> Tree {
         if bindings > 0 {
-            let is_first = self.scope.is_empty();
-            let ty = if is_first { Type::reference(Type::Nat) } else { self.binding_type() };
+            let is_counter = self.scope.is_empty() && !self.one_in(6);
+            let ty = if is_counter { Type::reference(Type::Nat) } else { self.binding_type() };
             let size = if holds_function(&ty) { 6 } else { 1 + self.below(3) };
             return self.bind(ty, size, |this| this.program(bindings - 1));
         }

@@ -124,19 +124,18 @@ pub fn program(bytes: &mut Unstructured<'_>, features: &Features) -> Program {
         near_misses,
         unguided,
     };
-    build(bytes.bytes(bytes.len()).unwrap_or_default(), allowed)
+    let stretches = tails::draw(bytes);
+    let rest = bytes.bytes(bytes.len()).unwrap_or_default();
+    build(rest, allowed, if long_tails { stretches } else { Vec::new() })
 }
 
-fn build(bytes: &[u8], wanted: Allowed) -> Program {
+fn build(bytes: &[u8], wanted: Allowed, mut stretches: Vec<tails::Stretch>) -> Program {
     let genes = bytes.chunks_exact(GENE_BYTES);
     let mut genes =
         genes.map(|gene| gene.iter().fold(0, |seed, byte| seed << 8 | u64::from(*byte)));
     let mut rng = Rng::with_seed(genes.next().unwrap_or(0));
     let mutates = wanted.unguided && rng.u8(..4) == 0;
     let allowed = Allowed { unguided: wanted.unguided && !mutates, ..wanted };
-    // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
-    let mut stretches =
-        if allowed.long_tails && rng.bool() { tails::draw(&mut rng) } else { Vec::new() };
     let is_large = !stretches.is_empty();
     let (types, theme) = world::choose(&mut rng, allowed.maps, allowed.unguided, &mut stretches);
     let types = types.into();
@@ -187,7 +186,7 @@ fn build(bytes: &[u8], wanted: Allowed) -> Program {
     // Only the parser knows the lines of another spelling, and whether a type has outgrown the limits.
     match syntax::parse(&program.to_string()) {
         Err(refusal) if is_large && refusal.kind == "limit" => {
-            build(bytes, Allowed { long_tails: false, ..wanted })
+            build(bytes, Allowed { long_tails: false, ..wanted }, Vec::new())
         }
         read => read.unwrap_or(program),
     }

@@ -7,7 +7,6 @@ use super::values::{Spot, field, nat, select, variable};
 use crate::check::{Shape, Slot, Ty};
 use crate::syntax::*;
 use arbitrary::Unstructured;
-use fastrand::Rng;
 use std::rc::Rc;
 use twinstep_core::Symbol;
 use twinstep_core::generate::Tails;
@@ -74,8 +73,12 @@ pub struct Stretch {
     pub types: Vec<Base>,
 }
 
-pub fn draw(rng: &mut Rng) -> Vec<Stretch> {
-    let tails = Tails::draw(&mut Unstructured::new(&rng.u32(..).to_le_bytes()), DIMENSIONS.len());
+pub fn draw(bytes: &mut Unstructured<'_>) -> Vec<Stretch> {
+    let tails = Tails::draw(bytes, DIMENSIONS.len());
+    // Ordinary programs are so cheap that the usual share of large ones would crowd them out.
+    if !(bytes.arbitrary().unwrap_or(false) || tails.is_asked_for()) {
+        return Vec::new();
+    }
     let stretch =
         |(at, dimension)| Some(Stretch { dimension, size: tails.far(at)?, types: Vec::new() });
     DIMENSIONS.into_iter().enumerate().filter_map(stretch).collect()

@@ -1,6 +1,6 @@
 //! Bytes to programs, and the moves that shrink programs.
 //!
-//! The first bytes choose a [`style`]. The rest are [`genes`], each of which picks an action from
+//! The first bytes choose the [`tails`] and a [`style`]. The rest are [`genes`], each of which picks an action from
 //! the [`table`]. An action looks at a model of the [`heap`], chooses operands, and writes a few
 //! statements. Scopes are tracked exactly, so every program passes the static checks.
 
@@ -38,6 +38,7 @@ pub use wrap::wrap;
 
 /// Makes a checked and numbered program from any bytes.
 pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Features) -> Program {
+    let tails = tails::draw(bytes);
     let input = bytes.bytes(bytes.len()).unwrap_or_default();
     let (head, genes) = input.split_at(input.len().min(STYLE_BYTES));
     let style = Style::new(
@@ -61,7 +62,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, revision: Revision, features: &Fea
     };
     builder.declare_types();
     builder.write_main();
-    tails::extend(&mut builder.program, input, features);
+    tails::extend(&mut builder.program, tails, input, features);
     builder.program.number();
     builder.program
 }

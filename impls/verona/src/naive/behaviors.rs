@@ -33,24 +33,29 @@ impl<'p> Naive<'p> {
             .flat_map(|root| self.subtree(root).into_iter().filter(move |&other| other != root));
         named.all(|cown| self.cown(cown).is_ok_and(is_next))
             && cowns(&behavior.write).all(|cown| self.cown(cown).is_ok_and(|cown| cown.read == 0))
-            && below.all(|region| self.region(region).is_ok_and(|region| region.stack_rc == 0))
             && (self.as_written(Erratum::ReadySkipsRoot) || !self.is_on_a_stack(behavior))
+            && below.all(|region| self.region(region).is_ok_and(|region| region.stack_rc == 0))
             && (self.as_written(Erratum::ReadyIgnoresDying) || !self.has_queued_member(behavior))
     }
 
     /// The regions that a behaviour captures, however it holds them, and all below them.
-    fn captured_regions(&self, behavior: &Behavior) -> impl Iterator<Item = RegionId> {
+    fn captured_regions(&self, behavior: &Behavior) -> BTreeSet<RegionId> {
         let roots = behavior.capture.values().filter_map(|&value| self.region_of(value));
-        roots.flat_map(|root| self.subtree(root))
+        roots.collect::<BTreeSet<_>>().into_iter().flat_map(|root| self.subtree(root)).collect()
     }
 
     fn is_on_a_stack(&self, behavior: &Behavior) -> bool {
-        self.captured_regions(behavior)
-            .any(|region| self.holders_of(&self.members(region)).any(|holder| holder.on_stack()))
+        let captured = self.captured_regions(behavior);
+        let held = self.holders().filter(|holder| holder.on_stack());
+        !captured.is_empty()
+            && held
+                .filter_map(|it| self.region_of(it.value))
+                .any(|region| captured.contains(&region))
     }
 
     fn has_queued_member(&self, behavior: &Behavior) -> bool {
-        let mut members = self.captured_regions(behavior).flat_map(|region| self.members(region));
+        let mut members =
+            self.captured_regions(behavior).into_iter().flat_map(|region| self.members(region));
         members.any(|member| self.is_queued(member))
     }
 

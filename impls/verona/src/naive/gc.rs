@@ -65,16 +65,19 @@ impl Naive<'_> {
         }
     }
 
-    /// The repair of `gc-never-runs`: the regions on which a thread may take a step of `gc`.
-    pub(super) fn collectable_regions(&self, thread: ThreadId) -> BTreeSet<RegionId> {
+    /// The repair of `gc-never-runs`: each thread with each region on which it may take a step of `gc`.
+    pub(super) fn collectable_regions(&self) -> BTreeSet<(ThreadId, RegionId)> {
         if self.as_written(Erratum::GcNeverRuns) {
             return BTreeSet::new();
         }
-        self.holders()
-            .filter(|holder| matches!(holder.location, Location::Frame(id) if id.thread == thread))
-            .filter_map(|holder| self.region_of(holder.value))
-            .filter(|&region| self.enable_gc(region))
-            .filter(|&region| !self.is_readonly(region) && !self.is_region_queued(region))
-            .collect()
+        let held = self.holders().filter_map(|holder| match holder.location {
+            Location::Frame(id) => Some((id.thread, self.region_of(holder.value)?)),
+            _ => None,
+        });
+        held.filter(|&(thread, region)| {
+            self.heap.threads.contains_key(&thread) && self.enable_gc(region)
+        })
+        .filter(|&(_, region)| !self.is_readonly(region) && !self.is_region_queued(region))
+        .collect()
     }
 }

@@ -22,9 +22,9 @@ impl Naive<'_> {
             } else {
                 self.finalization_moves(id, thread, moves);
             }
-            for region in self.collectable_regions(id) {
-                moves.push(MoveKind::Gc.offer(id.0, Urgency::Optional, region.0));
-            }
+        }
+        for (thread, region) in self.collectable_regions() {
+            moves.push(MoveKind::Gc.offer(thread.0, Urgency::Optional, region.0));
         }
     }
 

@@ -1,8 +1,8 @@
 //! Semantic coverage: which rules fired, in which shapes of state, and how far the states went.
 
-use super::extent::{Dimension, Extent, Sizes};
+use super::extent::{Dimension, Extent, Peak, Sizes};
 use crate::engine::{Program, Progress, Semantics, Watcher};
-use crate::{Info, Use, hash};
+use crate::{Info, Symbol, Use, hash};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Pairs of rule and shape are hashed to this many points. That bounds the inputs kept.
@@ -48,6 +48,8 @@ pub(super) struct Coverage {
     widest: Option<u64>,
     /// The most that any case here has reached, and what of that is new since the last `take`.
     maxima: [Sizes; 2],
+    /// The most that the present case has reached.
+    peaks: FxHashMap<u64, u64>,
     forms: FxHashSet<&'static str>,
     work: u64,
 }
@@ -60,6 +62,8 @@ pub(super) struct Covered {
     /// The maxima and the forms of syntax that no earlier case here reached.
     pub maxima: Sizes,
     pub forms: Vec<&'static str>,
+    /// One for each dimension in which it went beyond the ordinary.
+    pub peaks: Vec<Peak>,
     /// What it cost, in nodes described. Unlike a time, that is the same on every run.
     pub work: u64,
 }
@@ -77,6 +81,7 @@ impl Coverage {
             largest: None,
             widest: None,
             maxima: Default::default(),
+            peaks: FxHashMap::default(),
             forms: FxHashSet::default(),
             work: 0,
         }
@@ -94,7 +99,10 @@ impl Coverage {
         let rules = counts.filter(|(_, count)| *count > 0).collect();
         let maxima = std::mem::take(&mut self.maxima[1]);
         let (points, work) = (std::mem::take(&mut self.fresh), std::mem::take(&mut self.work));
-        Covered { rules, points, maxima, forms: Vec::new(), work }
+        let mut peaks: Vec<_> =
+            self.peaks.drain().map(|(code, size)| Peak::new(code, size)).collect();
+        peaks.sort_unstable();
+        Covered { rules, points, maxima, forms: Vec::new(), peaks, work }
     }
 
     /// The same, with the forms of the case's program.
@@ -108,20 +116,33 @@ impl Coverage {
     }
 
     /// Rewards each doubling of a size.
+    fn climb(&mut self, dimension: u64, size: u64) {
+        self.reach(point(dimension, size));
+        let peak = self.peaks.entry(dimension).or_default();
+        *peak = size.max(*peak);
+    }
+
+    /// How many nodes of a kind a rule changes in one step is a size too.
+    fn note_changes(&mut self, rule: usize, changed: &[Option<Symbol>]) {
+        let mut kinds: Vec<_> = changed.iter().map(|kind| kind.map_or(0, Symbol::bits)).collect();
+        kinds.sort_unstable();
+        for alike in kinds.chunk_by(PartialEq::eq).filter(|alike| alike.len() as u64 > ORDINARY) {
+            self.climb(hash::mix(hash::mix(2, alike[0]), rule as u64), alike.len() as u64);
+        }
+    }
+
     fn note_extent(&mut self) {
         let sizes = std::mem::take(&mut self.extent.now);
-        let point = |(dimension, size): &(Dimension, u64)| {
-            hash::mix(hash::mix(1, dimension.code()), (size - 1).ilog2().into())
-        };
-        for entry @ (dimension, size) in &sizes.0 {
+        for (dimension, size) in &sizes.0 {
             if self.maxima[0].raise(*dimension, *size) {
                 self.maxima[1].raise(*dimension, *size);
             }
             if *size > ORDINARY {
-                self.reach(point(entry));
+                self.climb(dimension.code(), *size);
             }
         }
         let far = sizes.0.iter().filter(|(_, size)| *size > 2 * ORDINARY);
+        let point = |(dimension, size): &(Dimension, u64)| point(dimension.code(), *size);
         let is_bits = |entry: &&(Dimension, u64)| entry.0 == Dimension::IntegerBits;
         self.widest = far.clone().find(is_bits).map(point);
         self.largest = far.filter(|it| !is_bits(it)).max_by_key(|(_, size)| *size).map(point);
@@ -133,6 +154,11 @@ impl Coverage {
         self.fresh.iter().for_each(|point| self.seen.0[usize::from(*point)] = false);
         self.take()
     }
+}
+
+/// The same for all sizes from one power of two to the next.
+fn point(dimension: u64, size: u64) -> u64 {
+    hash::mix(hash::mix(1, dimension), (size - 1).ilog2().into())
 }
 
 /// Where a use's names lie, which is quicker to hash than what they say.
@@ -154,6 +180,7 @@ impl Watcher for Coverage {
                 premises &= premises - 1;
             }
             self.reach(hash::mix(hash::mix(0, self.shape), rule as u64));
+            self.note_changes(rule, &progress.changed);
             for far in [self.largest, self.widest].into_iter().flatten() {
                 self.reach(hash::mix(far, rule as u64));
             }

@@ -8,6 +8,10 @@ use crate::engine::{Divergence, Lockstep, Program, Semantics, Verdict, Watcher};
 use crate::{Error, Features};
 use fastrand::Rng;
 
+/// One case in this many that are cut short gets a detour. That costs as much as dozens of fresh
+/// cases, and some of those get past a known finding too.
+pub(super) const ODDS: u32 = 8;
+
 /// The runs that one case may spend on it.
 const ATTEMPTS: usize = 24;
 
@@ -56,7 +60,9 @@ pub(super) fn detour(
         let Input { program, mut policy, used } =
             Input::decode(&semantics, features, &candidate, true)?;
         let fresh_policy = policy.clone();
+        pair.is_hasty = true;
         let verdict = pair.run_once(&program, &mut policy, &mut ());
+        pair.is_hasty = false;
         let Some(found) = verdict.divergence().filter(|found| is_known(found)) else {
             let verdict = pair.run_once(&program, &mut fresh_policy.clone(), watcher);
             return Ok(Some(Detour { bytes: candidate, program, verdict }));

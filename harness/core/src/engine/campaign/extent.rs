@@ -1,8 +1,9 @@
 //! How far a run goes in each dimension of its state.
 
-use crate::Symbol;
 use crate::engine::Progress;
 use crate::snapshot::Value;
+use crate::{Symbol, hash};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// A state is measured at the end, at this interval, and whenever it has grown by a quarter.
@@ -38,6 +39,25 @@ impl fmt::Display for Dimension {
             Self::Nodes(kind) => write!(f, "{kind} nodes"),
             Self::Entries(kind) => write!(f, "{kind} entries"),
         }
+    }
+}
+
+/// The most that a run reached in some dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Peak {
+    /// A hash of the dimension's code.
+    pub dimension: u32,
+    /// The size passed 2 to this power.
+    pub power: u32,
+}
+
+impl Peak {
+    pub fn new(code: u64, size: u64) -> Self {
+        Self { dimension: hash::mix(1, code) as u32, power: (size - 1).ilog2() }
+    }
+
+    pub fn is_of(self, dimension: Dimension) -> bool {
+        self.dimension == Self::new(dimension.code(), 2).dimension
     }
 }
 

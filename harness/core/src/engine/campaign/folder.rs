@@ -29,6 +29,12 @@ pub(super) struct Kept {
     /// What its run cost, which decides how often it is mutated.
     #[serde(default)]
     pub work: u64,
+    /// Its [peaks](super::coverage::Covered::peaks).
+    #[serde(default)]
+    pub peaks: Vec<super::extent::Peak>,
+    /// The campaign's, as of this case.
+    #[serde(default)]
+    pub spending: super::Spending,
 }
 
 /// A folder that this process alone may write.

@@ -2,11 +2,15 @@
 
 use crate::engine::policy::POLICY_BYTES;
 use crate::engine::{Policy, Program, Semantics, guarded};
+use crate::generate::TailBytes;
 use crate::{Error, Features, hash};
 use arbitrary::Unstructured;
 use fastrand::Rng;
 
 const MAX_INPUT_BYTES: usize = 2048;
+
+/// So many cases at the start push no dimension far. Most bugs show in those, and sooner.
+const SMALL_CASES: u64 = 64;
 
 /// A program with the policy that schedules it, as bytes make them.
 pub struct Input {
@@ -59,7 +63,8 @@ pub(super) fn from_hex(text: &str) -> Vec<u8> {
 
 /// The bytes of case `index` of a campaign without feedback.
 pub fn blind_input(seed: u64, index: u64) -> Vec<u8> {
-    fresh(&mut Rng::with_seed(hash::mix(seed, index)))
+    let bytes = fresh(&mut Rng::with_seed(hash::mix(seed, index)));
+    if index < SMALL_CASES { with_tails(bytes, TailBytes::pushing_nothing) } else { bytes }
 }
 
 /// An input of cargo-fuzz, filled up to the length of a campaign's.
@@ -77,6 +82,20 @@ fn fresh(rng: &mut Rng) -> Vec<u8> {
     let mut bytes = vec![0; POLICY_BYTES + rng.usize(longest / 2..=longest)];
     rng.fill(&mut bytes);
     bytes
+}
+
+pub(super) fn tail_bytes(input: &[u8]) -> Option<TailBytes> {
+    input.get(POLICY_BYTES..)?.first_chunk().copied().map(TailBytes)
+}
+
+pub(super) fn with_tails(
+    mut input: Vec<u8>,
+    change: impl FnOnce(TailBytes) -> TailBytes,
+) -> Vec<u8> {
+    if let Some(TailBytes(new)) = tail_bytes(&input).map(change) {
+        input[POLICY_BYTES..][..new.len()].copy_from_slice(&new);
+    }
+    input
 }
 
 /// `parent` with a few changes, some of them from `other`.

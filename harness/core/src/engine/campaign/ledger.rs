@@ -1,12 +1,13 @@
 //! Merges the results of cases in order, keeps the time, and stores it all.
 
 use super::causes::Causes;
-use super::coverage::Points;
+use super::coverage::{Covered, Points};
 use super::folder::{Kept, finding_file};
 use super::inputs::{from_hex, to_hex};
 use super::inquest::{Dismissal, Sighting};
 use super::pace::Pace;
-use super::pool::{Parent, Pool, Source};
+use super::parents::{Parent, Source};
+use super::pool::Pool;
 use super::runner::{Ran, Tried};
 use super::steering::Steering;
 use super::summary::Bound;
@@ -78,8 +79,11 @@ impl<'a> Ledger<'a> {
                     ),
                     bytes => Source::Bytes(bytes.into()),
                 };
-                let parent = Parent { source, work: kept.work };
-                pool.kept.extend(campaign.feedback.then_some((kept.number, parent)));
+                let parent =
+                    Parent { source, work: kept.work, peaks: kept.peaks, spending: kept.spending };
+                if campaign.feedback {
+                    pool.parents.add(kept.number, parent);
+                }
             })
             .map_err(|error| Folder::with_advice(path, error))?;
         }
@@ -309,8 +313,14 @@ impl<'a> Ledger<'a> {
         }
         let mut kept = Vec::new();
         for (ran, is_detour) in [ran].into_iter().chain(detour).zip([false, true]) {
-            let work = ran.covered.work;
-            kept.extend(self.cover(number, &ran).then_some(Parent { source: ran.source, work }));
+            let is_new = self.cover(number, &ran);
+            let Covered { work, peaks, .. } = ran.covered;
+            kept.extend(is_new.then_some(Parent {
+                source: ran.source,
+                work,
+                peaks,
+                spending: self.summary.spending,
+            }));
             for (side, verdict) in ran.verdicts.into_iter().enumerate() {
                 let Verdict::Diverge(divergence) = verdict else { continue };
                 let pair = self.panel.pair(side);
@@ -365,7 +375,17 @@ impl<'a> Ledger<'a> {
             let case = Directives { schedule: ran.schedule.clone(), ..Directives::default() }
                 .attach(&text, &semantics.info);
             let language = semantics.info.name.to_owned();
-            let kept = Kept { language, number, bytes, case, points, work: covered.work };
+            let (work, peaks) = (covered.work, covered.peaks.clone());
+            let kept = Kept {
+                language,
+                number,
+                bytes,
+                case,
+                points,
+                work,
+                peaks,
+                spending: summary.spending,
+            };
             self.unwritten += &format!("{}\n", serde_json::json!(kept));
         }
         is_new
@@ -375,6 +395,7 @@ impl<'a> Ledger<'a> {
         let summary = &mut self.summary;
         summary.programs += 1;
         summary.steps += tried.steps;
+        summary.spending.note(tried.way, tried.ran.covered.work);
         *summary.lengths.entry(tried.steps).or_default() += 1;
         let mut failures = tried.ran.verdicts.iter().filter_map(Verdict::divergence);
         if !failures.clone().any(|found| found.is_hang()) {

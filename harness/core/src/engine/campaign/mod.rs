@@ -1,8 +1,8 @@
 //! Campaigns: many generated cases, on many threads, with one result for one seed.
 //!
 //! Cases are numbered. Workers run them in any order, and one thread merges their results in
-//! order. Case n may mutate only inputs kept before case n − 1,024, so neither the number of
-//! workers nor a restart changes what it is.
+//! order. Case n may mutate only inputs kept well before it, so neither the number of workers nor
+//! a restart changes what it is.
 
 mod atomic;
 mod causes;
@@ -22,8 +22,10 @@ mod ledger;
 mod merge;
 mod mutation;
 mod pace;
+mod parents;
 mod pool;
 mod runner;
+mod spending;
 mod steering;
 mod summary;
 mod triage;
@@ -41,6 +43,7 @@ pub use hunt::{Catch, hunt};
 pub use inputs::{Input, blind_input, filled};
 pub use known::Known;
 pub use merge::merge;
+pub use spending::Spending;
 pub use summary::{CAMPAIGN_FORMAT, Identity, Sample, Shard, Summary};
 pub use vigil::{HUNG_EXIT_CODE, blame_cases_in_flight};
 

@@ -11,6 +11,9 @@ const ATTEMPTS: usize = 12;
 /// How far a mutant may grow, unless its parent is already as long.
 const MAX_BYTES: usize = 24 << 10;
 
+/// The widths to which a number may be cut by mistake.
+const NARROW: [u32; 6] = [8, 16, 31, 32, 32, 64];
+
 const BRACKETS: [(char, char); 4] = [('(', ')'), ('{', '}'), ('[', ']'), ('⟨', '⟩')];
 
 /// A program that differs from `parent`, and passes the static checks if that does.
@@ -43,7 +46,7 @@ pub(super) fn mutant(
 fn edit(text: &str, other: &str, rng: &mut Rng) -> Option<String> {
     let with =
         |part: Range<usize>, new: &str| [&text[..part.start], new, &text[part.end..]].concat();
-    Some(match rng.u8(..12) {
+    Some(match rng.u8(..14) {
         0 | 1 => {
             let part = lines(text, rng)?;
             with(part.clone(), &text[part].repeat(times(rng)))
@@ -70,16 +73,37 @@ fn edit(text: &str, other: &str, rng: &mut Rng) -> Option<String> {
             ];
             with(outer.clone(), &nested.concat())
         }
+        6..9 => at_one_boundary(text, rng)?,
         _ => {
-            let part = rng.choice(numbers(text))?;
-            let number = match rng.u8(..4) {
+            let all = numbers(text);
+            let number = match rng.u8(..6) {
                 0 => rng.u128(..3),
                 1 => times(rng) as u128,
-                _ => boundary(&mut Unstructured::new(&[rng.u8(..), rng.u8(..)]), 128),
+                2 | 3 => near_boundary(rng.u8(..), rng),
+                // Two numbers that are one in a narrower type.
+                _ => {
+                    text[rng.choice(&all)?.clone()].parse::<u128>().ok()?
+                        ^ 1 << rng.choice(NARROW)?
+                }
             };
-            with(part, &number.to_string())
+            with(rng.choice(all)?, &number.to_string())
         }
     })
+}
+
+fn near_boundary(width: u8, rng: &mut Rng) -> u128 {
+    boundary(&mut Unstructured::new(&[width, rng.u8(..)]), 128)
+}
+
+/// Moves every large number next to the same power of two, so that such numbers meet each other.
+fn at_one_boundary(text: &str, rng: &mut Rng) -> Option<String> {
+    let (mut large, width) = (numbers(text), rng.u8(..));
+    large.retain(|number| number.len() > 2);
+    let mut edited = (!large.is_empty()).then(|| text.to_owned())?;
+    for number in large.into_iter().rev() {
+        edited.replace_range(number, &near_boundary(width, rng).to_string());
+    }
+    Some(edited)
 }
 
 /// Just past a power of two. Each is half as likely as the one before, since it costs more.
@@ -129,4 +153,22 @@ fn numbers(text: &str) -> Vec<Range<usize>> {
         .map(|word| (word.as_ptr().addr() - text.as_ptr().addr(), word.len()))
         .map(|(at, length)| at..at + length)
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_numbers_move_to_one_boundary_and_the_rest_of_the_text_stays() {
+        for seed in 0..50 {
+            let text =
+                at_one_boundary("x300[1] = 1000 * 70000", &mut Rng::with_seed(seed)).unwrap();
+            let (left, right) = text.strip_prefix("x300[1] = ").unwrap().split_once(" * ").unwrap();
+            let [left, right] = [left, right].map(|number| number.parse::<u128>().unwrap());
+            assert!(left.abs_diff(right) <= 3, "{text}");
+            assert!((left - 1..=left + 2).any(u128::is_power_of_two), "{text}");
+        }
+        assert_eq!(at_one_boundary("x300[1]", &mut Rng::with_seed(0)), None);
+    }
 }

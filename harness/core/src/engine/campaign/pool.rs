@@ -1,8 +1,11 @@
 //! What each case is made from: fresh bytes, a given program, or an input that reached new coverage.
 
 use super::Campaign;
-use super::inputs::{blind_input, mutated};
+use super::inputs::{blind_input, mutated, with_tails};
+use super::parents::{Holder, Parent, Parents, Source, Usable};
+use super::spending::{Shares, Way};
 use super::steering::Steering;
+use crate::generate::REACHES;
 use crate::hash;
 use fastrand::Rng;
 use std::collections::VecDeque;
@@ -13,25 +16,15 @@ use std::sync::Arc;
 const LAG: u64 = 1024;
 const LAG_APART: u64 = 192;
 
-/// Mutation favours the newest inputs, whose coverage was the hardest to reach.
-const RECENT: usize = 512;
+/// The first cases may run ahead this far, and a quarter of their number, so that feedback starts
+/// early. It is more than a worker claims at once.
+const FIRST_LAG: u64 = 64;
 
-/// A parent is the cheapest of up to this many, so that large ones do not take all the time.
-const RIVALS: usize = 4;
+/// Making an edit costs about as much again as its work says.
+const SHARES: Shares = Shares { fresh: 0.28, edit: 0.12, far: 0.6 };
 
-/// What a program came from.
-#[derive(Clone)]
-pub(super) enum Source {
-    Bytes(Arc<[u8]>),
-    Text(Arc<str>),
-}
-
-/// An input that reached new coverage.
-pub(super) struct Parent {
-    pub source: Source,
-    /// What its run [cost](super::coverage::Covered::work).
-    pub work: u64,
-}
+/// A large program takes another process long to run, and far longer to shrink.
+const SHARES_OUTSIDE: Shares = Shares { fresh: 0.45, edit: 0.45, far: 0.1 };
 
 /// How to make a case's program.
 pub(super) enum Recipe {
@@ -44,12 +37,12 @@ pub(super) enum Recipe {
 
 /// The inputs kept so far.
 pub(super) struct Pool {
-    /// Case n depends only on the cases before n − `lag`.
-    pub lag: u64,
+    /// The most that a case lies beyond its [horizon](Self::horizon).
+    lag: u64,
     /// How many cases have been merged.
     pub merged: u64,
-    /// Each input with the number of its case, in order.
-    pub kept: Vec<(u64, Parent)>,
+    pub parents: Parents,
+    shares: Shares,
     given: Vec<Source>,
     /// Whether generated programs may be edited as text.
     edits_programs: bool,
@@ -63,7 +56,8 @@ impl Pool {
         Self {
             lag: if is_apart && campaign.time.is_none() { LAG_APART } else { LAG },
             merged: 0,
-            kept: Vec::new(),
+            parents: Parents::default(),
+            shares: if campaign.setup.has_outside_side() { SHARES_OUTSIDE } else { SHARES },
             given: campaign
                 .corpus
                 .iter()
@@ -95,42 +89,62 @@ impl Pool {
 
     /// Counts one more case as merged, keeping its inputs that reached new coverage.
     pub fn advance(&mut self, kept: Vec<Parent>) {
-        self.kept.extend(kept.into_iter().map(|parent| (self.merged, parent)));
+        kept.into_iter().for_each(|parent| self.parents.add(self.merged, parent));
         self.merged += 1;
     }
 
+    /// Case `number` depends only on the cases before this one.
+    pub fn horizon(&self, number: u64) -> u64 {
+        number.saturating_sub(self.lag.min(FIRST_LAG + number / 4))
+    }
+
     /// This shard's case `number`, which is case `index` of the whole campaign.
-    pub fn recipe(&self, seed: u64, number: u64, index: u64) -> Recipe {
+    pub fn recipe(&self, seed: u64, number: u64, index: u64) -> (Way, Recipe) {
         if index < self.given.len() as u64 {
-            return Recipe::Given(index as usize);
+            return (Way::Fresh, Recipe::Given(index as usize));
         }
-        let usable = &self.kept[..self.kept.partition_point(|(kept, _)| kept + self.lag < number)];
-        let (mut rng, fresh) =
-            (Rng::with_seed(hash::mix(!seed, index)), || blind_input(seed, index));
+        let (mut rng, fresh) = (Rng::with_seed(hash::mix(!seed, index)), blind_input(seed, index));
         if !self.given.is_empty() && rng.bool() {
-            return Recipe::Mutant(
-                [(); 2].map(|()| self.given[rng.usize(..self.given.len())].clone()),
-                fresh(),
-            );
+            let parents = [(); 2].map(|()| self.given[rng.usize(..self.given.len())].clone());
+            return (Way::Fresh, Recipe::Mutant(parents, fresh));
         }
-        if usable.is_empty() || rng.bool() {
-            return Recipe::Bytes(fresh());
-        }
-        let parents = [(); 2].map(|()| {
-            let oldest = if rng.bool() { 0 } else { usable.len().saturating_sub(RECENT) };
-            let rivals =
-                (0..=rng.usize(..RIVALS)).map(|_| &usable[rng.usize(oldest..usable.len())].1);
-            rivals.min_by_key(|parent| parent.work).expect("there is one").source.clone()
-        });
+        let Some(usable) = self.parents.before(self.horizon(number)) else {
+            return (Way::Fresh, Recipe::Bytes(fresh));
+        };
+        let way = usable.spending().draw(self.shares, &mut rng);
+        let recipe = match way {
+            Way::Fresh => Recipe::Bytes(fresh),
+            Way::Edit => self.edit(&usable, fresh, &mut rng),
+            Way::Far(threshold) => Recipe::Bytes(far_input(&usable, threshold, fresh, &mut rng)),
+        };
+        (way, recipe)
+    }
+
+    fn edit(&self, usable: &Usable<'_>, fresh: Vec<u8>, rng: &mut Rng) -> Recipe {
+        let parents = [(); 2].map(|()| usable.cheap(rng).source.clone());
         match &parents {
-            [Source::Bytes(parent), other] if !self.edits_programs || rng.u8(..3) > 0 => {
-                Recipe::Bytes(mutated(
-                    parent,
-                    if let Source::Bytes(other) = other { other } else { parent },
-                    &mut rng,
-                ))
+            [Source::Bytes(bytes), other] if !self.edits_programs => {
+                let other = if let Source::Bytes(other) = other { other } else { bytes };
+                Recipe::Bytes(mutated(bytes, other, rng))
             }
-            _ => Recipe::Mutant(parents, fresh()),
+            _ => Recipe::Mutant(parents, fresh),
         }
     }
+}
+
+/// Bytes that pass this one of the thresholds: those that hold a record at a lesser size, or fresh
+/// ones, in a dimension that has reached something or in any.
+fn far_input(usable: &Usable<'_>, threshold: usize, fresh: Vec<u8>, rng: &mut Rng) -> Vec<u8> {
+    // Few cases can be run at the far thresholds, so chance has least to offer there.
+    let repeats = rng.u8(..5) < if threshold < REACHES / 2 { 1 } else { 3 };
+    let bytes = match repeats.then(|| usable.record_holder(threshold, rng)).flatten() {
+        Some(Holder { bytes, is_recent: true }) => bytes.to_vec(),
+        // It has been tried as it is.
+        Some(Holder { bytes, .. }) => mutated(bytes, bytes, rng),
+        None => match usable.far_tails(rng).filter(|_| rng.bool()) {
+            Some(tails) => with_tails(fresh, |_| tails),
+            None => fresh,
+        },
+    };
+    with_tails(bytes, |tails| tails.reaching(threshold))
 }

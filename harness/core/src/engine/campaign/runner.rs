@@ -1,8 +1,10 @@
 //! Runs one case: makes its program, steers it, and notes what it did.
 
 use super::coverage::{Coverage, Covered};
-use super::detour::{Detour, detour};
-use super::pool::{Recipe, Source};
+use super::detour::{Detour, ODDS, detour};
+use super::parents::Source;
+use super::pool::Recipe;
+use super::spending::Way;
 use super::steering::{Steering, steer};
 use super::{Campaign, Input, mutation};
 use crate::engine::cause::{Needs, Noting};
@@ -30,6 +32,7 @@ pub(super) struct Ran {
 /// The result of one case.
 pub(super) struct Tried {
     pub number: u64,
+    pub way: Way,
     pub steps: u64,
     pub time: Duration,
     pub ran: Ran,
@@ -79,7 +82,7 @@ impl<'a> Runner<'a> {
         &mut self,
         panel: &mut Panel,
         number: u64,
-        recipe: Recipe,
+        (way, recipe): (Way, Recipe),
         steering: &Steering,
     ) -> Result<Tried, Error> {
         let (campaign, semantics) = (self.campaign, &self.campaign.setup.semantics);
@@ -150,7 +153,7 @@ impl<'a> Runner<'a> {
         }
         let ran = Ran { source, program, schedule, verdicts, covered };
         let detour = self.detour(panel, side, &ran, steering, &mut rng)?;
-        Ok(Tried { number, steps, time, ran, detour, needs, earlier })
+        Ok(Tried { number, way, steps, time, ran, detour, needs, earlier })
     }
 
     fn detour(
@@ -170,7 +173,8 @@ impl<'a> Runner<'a> {
             .divergence()
             .is_some_and(|found| found.kind != Kind::Crash && is_known(found));
         let (sides, pair) = (panel.pairs.len(), &mut panel.pairs[side]);
-        let (Source::Bytes(bytes), true) = (&ran.source, is_cut_short && !pair.is_apart()) else {
+        let is_due = is_cut_short && !pair.is_apart() && rng.u32(..ODDS) == 0;
+        let (Source::Bytes(bytes), true) = (&ran.source, is_due) else {
             return Ok(None);
         };
         let found =

@@ -1,6 +1,6 @@
 //! What a campaign has done so far: the content of `campaign.json`.
 
-use super::Finding;
+use super::{Finding, Spending};
 use crate::{Error, Limits};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -165,6 +165,9 @@ pub struct Summary {
     pub sightings: BTreeMap<String, (String, u64)>,
     /// How much of `kept.jsonl` belongs to this state.
     pub kept_bytes: u64,
+    /// What each way of making a case has cost.
+    #[serde(default)]
+    pub spending: Spending,
     /// When each of `parts` was to stop. Format 1 does not say.
     #[serde(default)]
     pub bounds: Vec<Option<Bound>>,

@@ -3,6 +3,7 @@
 use super::Shared;
 use super::pool::Recipe;
 use super::runner::{Runner, Tried};
+use super::spending::Way;
 use super::steering::Steering;
 use crate::Error;
 use crate::engine::Panel;
@@ -40,13 +41,13 @@ pub(super) fn work(
 }
 
 /// The next cases, once everything that they may depend on is known.
-fn claim(shared: &Shared<'_>, size: u64) -> Option<Vec<(u64, Recipe, Arc<Steering>)>> {
+fn claim(shared: &Shared<'_>, size: u64) -> Option<Vec<(u64, (Way, Recipe), Arc<Steering>)>> {
     let first = shared.unclaimed.fetch_add(size, Ordering::Relaxed);
     let end = shared.end.min(first + size);
     let is_halted = || shared.halt.load(Ordering::Relaxed);
     let pool = shared
         .merged
-        .wait_while(shared.pool(), |pool| pool.merged + pool.lag < end && !is_halted());
+        .wait_while(shared.pool(), |pool| pool.merged < pool.horizon(end) && !is_halted());
     let pool = pool.unwrap_or_else(PoisonError::into_inner);
     let campaign = shared.campaign;
     let case = |number| {

@@ -40,7 +40,7 @@ impl Lockstep {
         let recent = doubted.saturating_sub(attempts.watcher.lookback() as u64 + 1);
         let mut starts = vec![recent, self.following.checked.min(recent)];
         starts.dedup();
-        starts.retain(|start| *start > 0 && self.following.work > AFFORDABLE);
+        starts.retain(|start| *start > 0 && (self.is_hasty || self.following.work > AFFORDABLE));
         for start in starts {
             self.following.until = start;
             let verdict = self.attempt(program, &mut attempts, doubted);

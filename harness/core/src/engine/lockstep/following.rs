@@ -9,6 +9,9 @@ use crate::track::{Changes, Judgement};
 /// keeps them to about a twentieth of the time.
 const STEPS_PER_UNIT: u64 = 4;
 
+/// A watcher is not told of a step that changes at most this many nodes.
+const FEW_CHANGES: usize = 8;
+
 /// What is kept from step to step by a run that compares changes.
 #[derive(Default)]
 pub(super) struct Following {
@@ -68,6 +71,11 @@ impl Session<'_> {
             || steps == self.setup.limits.steps
             || steps - following.checked >= STEPS_PER_UNIT * size.max(16);
         self.progress.shape = None;
+        let changes = Changes { mirror: &following.mirror, step: None, ending };
+        if following.is_measured && changes.changed().nth(FEW_CHANGES).is_some() {
+            let kinds = changes.changed().map(|at| changes.get(at).map(|node| node.kind()));
+            self.progress.changed.extend(kinds);
+        }
         if let Some(follower) = self.invariants.as_mut().and_then(|checker| checker.follower()) {
             let step = self.progress.last[0].as_ref();
             let changes = Changes { mirror: &following.mirror, step, ending };

@@ -82,6 +82,8 @@ pub struct Lockstep {
     pub tolerant: bool,
     /// Whether whole states are compared after every step, even where changes could be.
     pub is_whole: bool,
+    /// Whether a divergence is worded from its own step alone, though it may have begun unseen.
+    pub(crate) is_hasty: bool,
     /// How often the changes of a step looked wrong, and a replay did not stop at that step.
     pub false_alarms: u64,
     /// Changes with every step, and is 0 between runs, so that a watchdog can tell a hang.
@@ -152,6 +154,7 @@ impl Lockstep {
             progress: Progress::default(),
             tolerant: false,
             is_whole: setup.whole_state,
+            is_hasty: false,
             false_alarms: 0,
             pulse: Arc::default(),
             invariants: None,

@@ -3,7 +3,7 @@
 use crate::engine::external::{CLOSED, MALFORMED};
 use crate::engine::{Divergence, Kind, Schedule, Verdict};
 use crate::outside::{FLOOD, HANG, Transcript, diagnosis};
-use crate::{Ending, Move, Snapshot, Step, Use, Violation};
+use crate::{Ending, Move, Snapshot, Step, Symbol, Use, Violation};
 
 /// Where a run stands. It outlives a panic in either side.
 #[derive(Default)]
@@ -34,6 +34,8 @@ pub struct Progress {
     pub broken: Vec<(u64, Violation)>,
     /// The language's summary of the state.
     pub shape: Option<u64>,
+    /// Where changes are compared, if the step changed many nodes: the kind of each, unless it has gone.
+    pub changed: Vec<Option<Symbol>>,
     /// Once the run has ended: what each side that is another process has said.
     pub transcripts: [Option<Transcript>; 2],
     /// Whose code is running: a side, or else the invariants.
@@ -49,6 +51,7 @@ impl Progress {
         self.schedule.runs.clear();
         self.broken.clear();
         self.uses.clear();
+        self.changed.clear();
         self.outputs.clear();
         self.states.iter_mut().for_each(Snapshot::clear);
     }

@@ -115,6 +115,7 @@ impl<'a> Session<'a> {
         }
         progress.running = Some(0);
         progress.uses.clear();
+        progress.changed.clear();
         if !self.skips_uses {
             self.machines[0].uses(&mut progress.uses);
         }

@@ -153,6 +153,7 @@ impl Writer<'_> {
 
     /// Works on a structure through its `root`, which has these fields, and a member, `inner`.
     pub fn exercise(&mut self, mut root: String, fields: &[String], inner: &str, home: Home) {
+        self.dice = self.plan;
         let in_region = !matches!(home, Home::Frame);
         let reshapes = in_region && self.features.has(RESHAPING);
         let keeps_inner = self.dice.one_in(2);

@@ -64,14 +64,17 @@ const AFFORDABLE: usize = 300_000;
 /// One program in this many has a shallow recursion.
 const RECURSIVE: usize = 10;
 
-/// Adds what `input` asks for, if anything. Its style says which dimensions, and its genes how.
-pub fn extend(program: &mut Program, input: &[u8], features: &Features) {
+pub fn draw(bytes: &mut Unstructured<'_>) -> Tails {
+    Tails::draw(bytes, DIMENSIONS.len())
+}
+
+/// Adds what `tails` ask for, if anything. `input` says how.
+pub fn extend(program: &mut Program, tails: Tails, input: &[u8], features: &Features) {
     if input.len() <= STYLE_BYTES || !features.has(TAILS) || !features.has(REVISION_SPECIFIC) {
         return;
     }
     let hash = |bytes: &[u8]| bytes.iter().fold(0, |hash, &byte| scramble(hash ^ u64::from(byte)));
     let mut style = Dice::new(hash(&input[..STYLE_BYTES]));
-    let tails = Tails::draw(&mut Unstructured::new(&style.roll().to_le_bytes()), DIMENSIONS.len());
     let mut add = |part: usize, way: Way, size: usize| {
         let mut dice = Dice::new(hash(input) ^ part as u64);
         match way {
@@ -85,7 +88,7 @@ pub fn extend(program: &mut Program, input: &[u8], features: &Features) {
     };
     for (part, &(cost, way)) in DIMENSIONS.iter().enumerate() {
         let Some(size) = tails.far(part) else { continue };
-        let is_kept = style.one_in(1 + cost * size * size / AFFORDABLE);
+        let is_kept = style.one_in(1 + cost * size * size / AFFORDABLE) || tails.is_asked_for();
         add(part, way, if is_kept { size } else { size / 4 + 1 });
     }
     if style.one_in(RECURSIVE) {

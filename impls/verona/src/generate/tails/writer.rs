@@ -17,6 +17,8 @@ pub struct Writer<'a> {
     /// The type of most regions.
     pub region: &'static str,
     pub dice: Dice,
+    /// For what is done with a structure, so that this stays the same at another size.
+    pub plan: Dice,
     pub declarations: String,
     /// Those of `Link`, the class of most objects, beside its finalizer.
     pub methods: &'static str,
@@ -56,6 +58,7 @@ impl<'a> Writer<'a> {
             revision,
             part,
             region,
+            plan: Dice::new(dice.roll()),
             dice,
             declarations,
             methods: "",
