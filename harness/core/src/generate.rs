@@ -26,8 +26,8 @@ const WIDTHS: [u32; 14] = [7, 8, 15, 16, 24, 30, 31, 32, 53, 62, 63, 64, 65, 126
 /// A generator numbers its dimensions from 0. Four programs in five push none, the others one, and
 /// a quarter of those a second one a little. The rest of such a program stays small.
 ///
-/// Draw it from the first bytes. A campaign then starts with small programs, and its feedback writes
-/// a program that reached something new again at a greater size.
+/// Draw it from the first bytes, and [say so](crate::Info::draws_tails_first). A campaign then starts
+/// with small programs, and writes one that reached something new again at a greater size.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tails {
     /// Dimensions with their sizes.

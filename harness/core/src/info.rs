@@ -40,6 +40,9 @@ pub struct Info {
     /// Whether every program that passes [`Language::check`](crate::Language::check) is a fair
     /// test, so that campaigns may edit generated ones as text.
     pub allows_edits: bool,
+    /// Whether the generator draws its [`Tails`](crate::generate::Tails) from its first bytes, so that
+    /// a campaign's feedback may choose them.
+    pub draws_tails_first: bool,
     /// The other syntaxes that [`Language::export`](crate::Language::export) prints.
     pub formats: Vec<Format>,
     /// The language's own sides beyond `naive` and `fast`, as they are written: `rules:FILE`.
@@ -69,6 +72,7 @@ impl Info {
             forms: Vec::new(),
             limits: Limits::CAMPAIGN,
             allows_edits: false,
+            draws_tails_first: false,
             formats: Vec::new(),
             sides: Vec::new(),
             has_one_machine: false,

@@ -23,6 +23,7 @@ impl Language for Arete {
         info.errata = errata::table();
         info.faults = faults::Bug::table();
         info.allows_edits = true;
+        info.draws_tails_first = true;
         info.forms = syntax::all_forms();
         // Room for a recursion past 256, and little more: a step costs as much as the state is large.
         (info.limits.steps, info.limits.depth) = (8_000, 300);

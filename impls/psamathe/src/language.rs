@@ -25,6 +25,7 @@ impl Language for Psamathe {
         info.errata = errata::table();
         info.faults = Bug::table();
         info.allows_edits = true;
+        info.draws_tails_first = true;
         info.forms = syntax::forms::all();
         // A step costs as much as the state is large, so a program that never ends must stop early.
         info.limits = Limits::LONG_TAILED;

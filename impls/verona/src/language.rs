@@ -29,6 +29,7 @@ fn info(revision: Revision) -> Info {
     let mut info = Info::new(name, "vsem");
     info.source = source;
     info.allows_edits = true;
+    info.draws_tails_first = true;
     info.limits = Limits::LONG_TAILED;
     info.forms = syntax::forms::all(revision);
     info.rules = rule::all(revision);

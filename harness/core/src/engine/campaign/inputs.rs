@@ -9,9 +9,6 @@ use fastrand::Rng;
 
 const MAX_INPUT_BYTES: usize = 2048;
 
-/// So many cases at the start push no dimension far. Most bugs show in those, and sooner.
-const SMALL_CASES: u64 = 64;
-
 /// A program with the policy that schedules it, as bytes make them.
 pub struct Input {
     /// The program.
@@ -63,8 +60,7 @@ pub(super) fn from_hex(text: &str) -> Vec<u8> {
 
 /// The bytes of case `index` of a campaign without feedback.
 pub fn blind_input(seed: u64, index: u64) -> Vec<u8> {
-    let bytes = fresh(&mut Rng::with_seed(hash::mix(seed, index)));
-    if index < SMALL_CASES { with_tails(bytes, TailBytes::pushing_nothing) } else { bytes }
+    fresh(&mut Rng::with_seed(hash::mix(seed, index)))
 }
 
 /// An input of cargo-fuzz, filled up to the length of a campaign's.

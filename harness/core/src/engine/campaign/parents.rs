@@ -83,11 +83,15 @@ impl Usable<'_> {
         &self.all[positions[rng.usize(..usable)]]
     }
 
-    /// One that is quick to run. Two in five have a wide integer, if any has.
+    /// One that is quick to run. Two in five have a wide integer, and one in five some other peak.
     pub fn cheap(&self, rng: &mut Rng) -> &Parent {
         let wide = self.peaks.iter().filter(|(peak, _)| peak.is_of(Dimension::IntegerBits));
-        let wide = rng.choice(wide.collect::<Vec<_>>()).filter(|_| rng.u8(..5) < 2);
-        let rivals = (0..RIVALS).map(|_| match wide {
+        let peak = match rng.u8(..5) {
+            0 | 1 => rng.choice(wide.collect::<Vec<_>>()),
+            2 => rng.choice(self.peaks),
+            _ => None,
+        };
+        let rivals = (0..RIVALS).map(|_| match peak {
             Some((_, positions)) => &self.one_of(positions, rng).1,
             None => &self.all[rng.usize(..self.all.len())].1,
         });

@@ -5,7 +5,7 @@ use super::inputs::{blind_input, mutated, with_tails};
 use super::parents::{Holder, Parent, Parents, Source, Usable};
 use super::spending::{Shares, Way};
 use super::steering::Steering;
-use crate::generate::REACHES;
+use crate::generate::{REACHES, TailBytes};
 use crate::hash;
 use fastrand::Rng;
 use std::collections::VecDeque;
@@ -16,15 +16,21 @@ use std::sync::Arc;
 const LAG: u64 = 1024;
 const LAG_APART: u64 = 192;
 
-/// The first cases may run ahead this far, and a quarter of their number, so that feedback starts
-/// early. It is more than a worker claims at once.
+/// Where a campaign [ramps up](Pool::ramps_up), so many cases push no dimension far. Most bugs show
+/// in those, and sooner.
+const SMALL_CASES: u64 = 64;
+
+/// Its first cases may run ahead only this far, and a quarter of their number. It is more than a
+/// worker claims at once.
 const FIRST_LAG: u64 = 64;
 
 /// Making an edit costs about as much again as its work says.
-const SHARES: Shares = Shares { fresh: 0.28, edit: 0.12, far: 0.6 };
+const SHARES: Shares = Shares { fresh: 0.35, edit: 0.12, far: 0.53 };
 
 /// A large program takes another process long to run, and far longer to shrink.
 const SHARES_OUTSIDE: Shares = Shares { fresh: 0.45, edit: 0.45, far: 0.1 };
+
+const SHARES_WITHOUT_TAILS: Shares = Shares { fresh: 0.5, edit: 0.5, far: 0.0 };
 
 /// How to make a case's program.
 pub(super) enum Recipe {
@@ -43,6 +49,8 @@ pub(super) struct Pool {
     pub merged: u64,
     pub parents: Parents,
     shares: Shares,
+    /// Whether it starts with small programs, and turns to large ones as soon as it has parents.
+    ramps_up: bool,
     given: Vec<Source>,
     /// Whether generated programs may be edited as text.
     edits_programs: bool,
@@ -53,11 +61,18 @@ pub(super) struct Pool {
 impl Pool {
     pub fn new(campaign: &Campaign, is_apart: bool) -> Self {
         let semantics = &campaign.setup.semantics;
+        let (has_tails, is_outside) =
+            (semantics.info.draws_tails_first, campaign.setup.has_outside_side());
         Self {
             lag: if is_apart && campaign.time.is_none() { LAG_APART } else { LAG },
             merged: 0,
             parents: Parents::default(),
-            shares: if campaign.setup.has_outside_side() { SHARES_OUTSIDE } else { SHARES },
+            shares: match (has_tails, is_outside) {
+                (true, false) => SHARES,
+                (true, true) => SHARES_OUTSIDE,
+                (false, _) => SHARES_WITHOUT_TAILS,
+            },
+            ramps_up: campaign.feedback && has_tails && !is_outside,
             given: campaign
                 .corpus
                 .iter()
@@ -95,7 +110,8 @@ impl Pool {
 
     /// Case `number` depends only on the cases before this one.
     pub fn horizon(&self, number: u64) -> u64 {
-        number.saturating_sub(self.lag.min(FIRST_LAG + number / 4))
+        let most = if self.ramps_up { FIRST_LAG + number / 4 } else { u64::MAX };
+        number.saturating_sub(self.lag.min(most))
     }
 
     /// This shard's case `number`, which is case `index` of the whole campaign.
@@ -107,6 +123,9 @@ impl Pool {
         if !self.given.is_empty() && rng.bool() {
             let parents = [(); 2].map(|()| self.given[rng.usize(..self.given.len())].clone());
             return (Way::Fresh, Recipe::Mutant(parents, fresh));
+        }
+        if self.ramps_up && index < SMALL_CASES {
+            return (Way::Fresh, Recipe::Bytes(with_tails(fresh, TailBytes::pushing_nothing)));
         }
         let Some(usable) = self.parents.before(self.horizon(number)) else {
             return (Way::Fresh, Recipe::Bytes(fresh));
