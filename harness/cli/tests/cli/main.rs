@@ -2,6 +2,7 @@
 
 mod browser;
 mod clients;
+mod feedback;
 mod languages;
 mod mutation;
 mod outside;

@@ -116,7 +116,7 @@ fn refusals_of_one_construct_are_folded_if_their_messages_start_alike() {
              ./interp.sh fast \"$1\"\n"
         );
         std::fs::write(desk.0.path().join("picky.sh"), script).unwrap();
-        signatures(&desk.fuzz(1, "--cases 250", "cmd:sh picky.sh {}")).len()
+        signatures(&desk.fuzz(1, "--cases 500", "cmd:sh picky.sh {}")).len()
     };
     let (told, silent) = (findings("echo \"this cannot be compiled: $found\" >&2;"), findings(""));
     assert!(told < silent, "{told} findings with a message, and {silent} without");
@@ -237,9 +237,9 @@ fn housekeeping_does_not_make_a_wrong_answer_inconclusive() {
     let summary = Desk::new().json(1, fuzz, &["cmd:echo WRONG"]);
     let counts =
         list(&summary["findings"]).iter().map(|finding| finding["count"].as_u64().unwrap());
-    // In two programs the timing of drops and collections does decide the outcome.
+    // In about one program in 25 the timing of drops and collections does decide the outcome.
     let (wrong, inconclusive) = (counts.sum::<u64>(), summary["inconclusive"].as_u64().unwrap());
-    assert!(wrong + inconclusive == 40 && inconclusive <= 2, "{wrong}, {inconclusive}");
+    assert!(wrong + inconclusive == 40 && inconclusive <= 4, "{wrong}, {inconclusive}");
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn an_ignored_field_is_not_compared() {
 #[test]
 fn each_finding_lists_the_sides_that_differ() {
     let (desk, wrong) = (Desk::new(), serving("fast+outcome"));
-    let fuzz = "fuzz unruly --seed 1 --cases 400 --without threads --out run --right fast --right fast+panic --right";
+    let fuzz = "fuzz unruly --seed 1 --cases 1000 --without threads --out run --right fast --right fast+panic --right";
     let summary = desk.json_with(1, fuzz, &[&wrong]);
     for finding in summary["findings"].as_array().unwrap() {
         assert_eq!(

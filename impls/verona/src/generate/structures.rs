@@ -8,10 +8,16 @@ use super::types::Slot;
 impl Builder<'_> {
     /// Regions nested one in the next, with aliases left into some of the levels.
     pub fn region_tower(&mut self) -> Option<()> {
-        let mut top = self.allocate(Site::FreshRegion, Filling::Mixed);
+        let links_by_store = self.dice.one_in(3);
+        let filling = if links_by_store { Filling::Plain } else { Filling::Mixed };
+        let mut top = self.allocate(Site::FreshRegion, filling);
         for _ in 1..self.size(20) + self.dice.below(3) {
             if self.heap.judge_region(top.value, false) != Verdict::Allowed {
                 break;
+            }
+            if links_by_store {
+                top = self.store_in_new_region(top)?;
+                continue;
             }
             if self.dice.one_in(5) {
                 top = self.wrap(top, true);
@@ -24,6 +30,16 @@ impl Builder<'_> {
             _ => {}
         }
         Some(())
+    }
+
+    /// An object in a new region, which is made first and gets `inner` afterwards.
+    fn store_in_new_region(&mut self, inner: Variable) -> Option<Variable> {
+        let class = self.dice.between(1, self.classes() - 1);
+        let outer = self
+            .keeping(inner, |this| this.allocate_class(class, Site::FreshRegion, Filling::Plain));
+        self.store_in_first_field(outer, inner)?;
+        self.discard(inner);
+        Some(outer)
     }
 
     /// A new object that holds `inner` or a reference into it, in its region or in a new one.

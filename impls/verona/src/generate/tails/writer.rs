@@ -16,6 +16,8 @@ pub struct Writer<'a> {
     part: usize,
     /// The type of most regions.
     pub region: &'static str,
+    /// Whether a link is made empty and then gets the next, so that no structure depends on `new`.
+    links_by_store: bool,
     pub dice: Dice,
     /// For what is done with a structure, so that this stays the same at another size.
     pub plan: Dice,
@@ -58,6 +60,7 @@ impl<'a> Writer<'a> {
             revision,
             part,
             region,
+            links_by_store: dice.one_in(4),
             plan: Dice::new(dice.roll()),
             dice,
             declarations,
@@ -194,6 +197,11 @@ impl<'a> Writer<'a> {
     }
 
     pub fn link(&mut self, place: &str, next: Option<String>) -> String {
+        if let Some(next) = next.as_ref().filter(|_| self.links_by_store) {
+            let link = self.link(place, None);
+            self.store(&link, "next", next);
+            return link;
+        }
         let next = next.unwrap_or_else(|| self.bind("new false"));
         self.bind(format!("new {place} Link# (next {next})"))
     }
