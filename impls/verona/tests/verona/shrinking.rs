@@ -118,11 +118,46 @@ fn long_things_lose_many_items_at_once() {
         let mut first = Vec::new();
         let mut collect = |candidate: Option<_>| {
             first.extend(candidate.map(|it| Verona.parse(&Verona.print(&it)).unwrap()));
-            first.len() == 4
+            first.len() == 6
         };
         Verona.shrink(&large, &mut Candidates::new(0, &mut collect));
         assert!(first.iter().any(|it| Verona.size(it) == Verona.size(&small)), "{}", shape(3));
     }
+}
+
+#[test]
+fn a_long_chain_of_calls_is_cut_though_functions_near_both_ends_are_needed() {
+    let call =
+        |from: &str, to: &str| format!("func {from}(): i64 {{ bind x (call {to}) return x }} ");
+    let chain: String =
+        (0..40).map(|at| call(&format!("f{at}"), &format!("f{}", at + 1))).collect();
+    let text = format!(
+        "{} func last(): i64 {{ bind x (new 1) return x }} {chain} {} {} {}",
+        call("late", "last"),
+        call("f40", "late"),
+        call("early", "f0"),
+        call("main", "early"),
+    );
+    let texts = candidates(&Verona, &Verona.parse(&text).unwrap());
+    let is_cut =
+        |text: &&String| text.matches("func ").count() <= 13 && text.contains("func early");
+    assert!(texts.iter().filter(is_cut).any(|text| text.contains("func last")));
+}
+
+#[test]
+fn a_value_that_is_stored_in_a_new_object_moves_into_its_new() {
+    let program = |link: &str| {
+        let text = format!(
+            "type A type B {{ next: A | Bool }} func main(): B {{ bind a (new RegionRC A) {link} return b }}"
+        );
+        Verona.parse(&text).unwrap()
+    };
+    let stored = program(
+        "bind e (new false) bind b (new RegionRC B (next e)) bind c (dup b) bind r (ref c next) \
+         bind o (store r a) drop o drop r",
+    );
+    let folded = Verona.print(&program("bind b (new RegionRC B (next a))"));
+    assert!(candidates(&Verona, &stored).contains(&folded));
 }
 
 #[test]

@@ -26,7 +26,9 @@ fn cuts(length: usize) -> impl Iterator<Item = Option<Range<usize>>> {
     let widths = (0..10).rev().map(|power| 1 << power).filter(move |_| length >= LONG);
     widths.flat_map(move |width| {
         let fits = width + 2 <= length;
-        [fits.then(|| 1..1 + width), fits.then(|| length - 1 - width..length - 1)]
+        // What is needed may lie near both ends.
+        let starts = fits.then(|| [1, length - 1 - width, (length - width) / 2]);
+        (0..3).map(move |at| starts.map(|starts| starts[at]..starts[at] + width))
     })
 }
 
@@ -100,6 +102,39 @@ fn remove_makers(program: &mut Program, unused: &[Symbol]) {
         });
         block.reverse();
     });
+}
+
+/// Where an object is made and at once gets a value stored in it, it is made with that value.
+fn fold_stores(program: &mut Program) {
+    let mut placeholders = Vec::new();
+    program.for_each_block_mut(|block| {
+        for at in (0..block.len()).rev() {
+            placeholders.extend(fold_store(block, at));
+        }
+    });
+    remove_makers(program, &placeholders);
+}
+
+/// Returns the variable that the field was first made with.
+fn fold_store(block: &mut Block, at: usize) -> Option<Symbol> {
+    use {Expression::*, StatementKind::*};
+    let [
+        Bind(made, New { fields, .. }),
+        Bind(copy, Dup(copied)),
+        Bind(reference, Ref { object, field }),
+        Bind(old, Store { reference: through, value }),
+    ] = block[at..].first_chunk_mut::<4>()?.each_mut().map(|statement| &mut statement.kind)
+    else {
+        return None;
+    };
+    let is_chained = made == copied && copy == object && reference == through && value != made;
+    let (_, filling) = fields.iter_mut().find(|(name, _)| is_chained && name == field)?;
+    let (placeholder, old, reference) = (std::mem::replace(filling, *value), *old, *reference);
+    let drops = |name| move |statement: &&Statement| statement.kind == Drop(name);
+    let after = block[at + 4..].iter().take_while(|it| drops(old)(it) || drops(reference)(it));
+    let (dropped, keeps_old) = (after.clone().count(), after.clone().find(drops(old)).is_none());
+    block.splice(at + 1..at + 4 + dropped, keeps_old.then(|| alias(old, placeholder)));
+    Some(placeholder)
 }
 
 fn cut_fields(program: &mut Program, class: usize, range: Range<usize>) {
@@ -207,6 +242,10 @@ impl Shrinker<'_, '_, '_> {
             self.offer(remove_unused_functions);
             self.offer(remove_unused_declarations);
         }
+    }
+
+    pub fn fold_stores(&mut self) {
+        self.offer(fold_stores);
     }
 
     pub fn cut_lists(&mut self) {

@@ -16,6 +16,7 @@ use crate::syntax::{Block, Program, StatementKind};
 pub fn shrink(program: &Program, candidates: &mut Candidates<'_, Program>) {
     let mut shrinker = Shrinker { program, candidates, prunes: true };
     shrinker.remove_unused();
+    shrinker.fold_stores();
     shrinker.cut_lists();
     shrinker.cut_stretches();
     let longest = shrinker.blocks().iter().map(|(_, block)| block.len()).max().unwrap_or(1);
