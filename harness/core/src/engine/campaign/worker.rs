@@ -16,6 +16,9 @@ const BATCH: u64 = 32;
 
 pub(super) type Batch = Vec<Tried>;
 
+/// A case's number, how to make it, and what it may rely on.
+type Claimed = (u64, (Way, Recipe), Arc<Steering>);
+
 pub(super) fn work(
     shared: &Shared<'_>,
     slot: usize,
@@ -41,7 +44,7 @@ pub(super) fn work(
 }
 
 /// The next cases, once everything that they may depend on is known.
-fn claim(shared: &Shared<'_>, size: u64) -> Option<Vec<(u64, (Way, Recipe), Arc<Steering>)>> {
+fn claim(shared: &Shared<'_>, size: u64) -> Option<Vec<Claimed>> {
     let first = shared.unclaimed.fetch_add(size, Ordering::Relaxed);
     let end = shared.end.min(first + size);
     let is_halted = || shared.halt.load(Ordering::Relaxed);
