@@ -1,8 +1,8 @@
 //! Bytes to programs, and the moves that shrink programs.
 //!
-//! The first bytes choose the [`tails`] and a [`style`]. The rest are [`genes`], each of which picks an action from
-//! the [`table`]. An action looks at a model of the [`heap`], chooses operands, and writes a few
-//! statements. Scopes are tracked exactly, so every program passes the static checks.
+//! The first bytes choose the [`tails`] and a [`style`]. The rest are [`genes`], each of which picks
+//! an action from the [`table`]. An action looks at a model of the [`heap`], chooses operands, and
+//! writes a few statements. Scopes are tracked exactly, so every program passes the static checks.
 
 mod access;
 mod behaviors;

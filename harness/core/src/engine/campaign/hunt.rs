@@ -57,8 +57,9 @@ pub fn hunt(
                 Some(other) => _ = steering.found.insert(other.signature()),
                 None => {}
             }
-            let parent = Parent { source, work: covered.work, peaks: covered.peaks, spending };
-            kept.extend((!covered.points.is_empty() && campaign.feedback).then_some(parent));
+            if campaign.feedback && !covered.points.is_empty() {
+                kept.push(Parent::new(source, covered, spending));
+            }
         }
         pool.advance(kept);
     }

@@ -1,7 +1,7 @@
 //! Merges the results of cases in order, keeps the time, and stores it all.
 
 use super::causes::Causes;
-use super::coverage::{Covered, Points};
+use super::coverage::Points;
 use super::folder::{Kept, finding_file};
 use super::inputs::{from_hex, to_hex};
 use super::inquest::{Dismissal, Sighting};
@@ -313,14 +313,9 @@ impl<'a> Ledger<'a> {
         }
         let mut kept = Vec::new();
         for (ran, is_detour) in [ran].into_iter().chain(detour).zip([false, true]) {
-            let is_new = self.cover(number, &ran);
-            let Covered { work, peaks, .. } = ran.covered;
-            kept.extend(is_new.then_some(Parent {
-                source: ran.source,
-                work,
-                peaks,
-                spending: self.summary.spending,
-            }));
+            if self.cover(number, &ran) {
+                kept.push(Parent::new(ran.source, ran.covered, self.summary.spending));
+            }
             for (side, verdict) in ran.verdicts.into_iter().enumerate() {
                 let Verdict::Diverge(divergence) = verdict else { continue };
                 let pair = self.panel.pair(side);

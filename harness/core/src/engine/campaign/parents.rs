@@ -1,6 +1,7 @@
 //! The inputs that reached new coverage, and the choice of one to mutate.
 
 use super::Spending;
+use super::coverage::Covered;
 use super::extent::{Dimension, Peak};
 use super::inputs::tail_bytes;
 use crate::generate::{TailBytes, power_of};
@@ -23,12 +24,18 @@ pub(super) enum Source {
 /// An input that reached new coverage.
 pub(super) struct Parent {
     pub source: Source,
-    /// What its run [cost](super::coverage::Covered::work).
+    /// What its run [cost](Covered::work).
     pub work: u64,
-    /// Its [peaks](super::coverage::Covered::peaks).
+    /// Its [peaks](Covered::peaks).
     pub peaks: Vec<Peak>,
     /// The campaign's, as of this case. Later cases go by it, so it is stored with the input.
     pub spending: Spending,
+}
+
+impl Parent {
+    pub fn new(source: Source, covered: Covered, spending: Spending) -> Self {
+        Self { source, work: covered.work, peaks: covered.peaks, spending }
+    }
 }
 
 #[derive(Default)]

@@ -71,14 +71,13 @@ impl Session<'_> {
             || steps == self.setup.limits.steps
             || steps - following.checked >= STEPS_PER_UNIT * size.max(16);
         self.progress.shape = None;
-        let changes = Changes { mirror: &following.mirror, step: None, ending };
+        let step = self.progress.last[0].as_ref();
+        let changes = Changes { mirror: &following.mirror, step, ending };
         if following.is_measured && changes.changed().nth(FEW_CHANGES).is_some() {
             let kinds = changes.changed().map(|at| changes.get(at).map(|node| node.kind()));
             self.progress.changed.extend(kinds);
         }
         if let Some(follower) = self.invariants.as_mut().and_then(|checker| checker.follower()) {
-            let step = self.progress.last[0].as_ref();
-            let changes = Changes { mirror: &following.mirror, step, ending };
             match follower.follow(&changes) {
                 Judgement::Holds => {}
                 Judgement::NeedsWhole => is_due |= changes.is_small(),
